@@ -1,0 +1,1 @@
+"""kijun: Tokyo Stock Exchange indices, replayed exactly from an append-only book."""

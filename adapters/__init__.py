@@ -1,0 +1,1 @@
+"""The Book and its store, file readers, the command line, HTTP and the report."""

@@ -1,0 +1,1 @@
+"""What a replay yields: levels, constituents, adjustments, explanations, audits, comparisons."""

@@ -1,0 +1,1 @@
+"""Runnable stories, the seeded market generator and the benchmark."""
