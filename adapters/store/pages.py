@@ -1,0 +1,57 @@
+"""The replay's hot path: rows straight into events, without prices and without an `Entry` each."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from attrs import frozen
+
+from ...domain.events import Event
+from .chain import Row, read_provenance
+from .failures import damaged, newer
+from .topics import UNREADABLE, Decoders, UnknownTopicError
+
+
+@frozen
+class Page:
+    """The events at consecutive positions. A `PricesRecorded` comes without its vectors.
+
+    `supersedes` pairs a position with one that it supersedes; `keys` pairs a batch's idempotency key with
+    its last position, on the page that holds that position.
+    """
+
+    events: list[Event]
+    supersedes: list[tuple[int, int]]
+    keys: list[tuple[str, int]]
+
+
+def read_page(rows: Sequence[Row], decoders: Decoders) -> Page:
+    page = Page([], [], [])
+    add = page.events.append
+    position, last_line, notable = 0, None, False
+    try:
+        for position, topic, state in rows:
+            lines = state.split(b"\n", 3)
+            if lines[1] != last_line:
+                given = read_provenance(last_line := lines[1])
+                notable = bool(given.supersedes) or given.idempotency_key is not None
+            if notable:
+                if given.supersedes:
+                    page.supersedes.extend((position, earlier) for earlier in given.supersedes)
+                if position == given.batch_end and given.idempotency_key is not None:
+                    page.keys.append((given.idempotency_key, position))
+            add(decoders[topic](lines[2]))
+    except Exception:
+        with decoding(position):
+            raise
+    return page
+
+
+@contextmanager
+def decoding(position: int) -> Iterator[None]:
+    """Turn a failure to decode the entry at a position into an error that says what to do."""
+    try:
+        yield
+    except UnknownTopicError as error:
+        raise newer(f"entry {position} is of the unknown type {error.args[0]!r}") from None
+    except (*UNREADABLE, AttributeError) as error:
+        raise damaged(position, f"it cannot be decoded ({str(error)[:200]})") from None
