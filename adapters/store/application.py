@@ -51,9 +51,9 @@ class JournalRecorder(ApplicationRecorder):
     @abstractmethod
     def close(self) -> None: ...
 
-    def rows(self, after: int, through: int, limit: int, *, vectors: bool) -> list[Row]:
-        where = "originator_version > ? AND originator_version <= ? ORDER BY 1 LIMIT ?"
-        return self._rows(where, (after, through, limit), vectors=vectors)
+    def rows(self, after: int, through: int, *, vectors: bool) -> list[Row]:
+        where = "originator_version > ? AND originator_version <= ? ORDER BY 1"
+        return self._rows(where, (after, through), vectors=vectors)
 
     def rows_at(self, positions: Sequence[int], *, vectors: bool) -> list[Row]:
         where = f"originator_version IN ({','.join('?' * len(positions))})"

@@ -1,6 +1,7 @@
 """A whole journal as JSON Lines, from which the very same bytes and hashes are rebuilt."""
 
 import codecs
+import functools
 import gzip
 import io
 import re
@@ -73,9 +74,16 @@ def _vector(given: object) -> Vector:
     parts = [text.partition(".") for text in spelt.values()]
     places = max((len(part[2]) for part in parts), default=0)
     units = np.array([int(whole + decimals.ljust(places, "0")) for whole, _, decimals in parts], np.int64)
-    codes = np.array(list(map(key_of, spelt)), np.uint32)
+    codes = np.array(list(map(_key, spelt)), np.uint32)
     order = codes.argsort()
     return Vector(codes[order], units[order], places)
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def _key(code: str) -> int:
+    if not (len(code) <= 6 and code.isascii() and code.isalnum() and code == code.upper()):
+        raise ValueError(f"{code[:40]!r} is not an issue code")
+    return key_of(code)
 
 
 class Export:

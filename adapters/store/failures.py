@@ -13,7 +13,7 @@ class Failures:
 
     def __init__(self, location: str, driver_error: type[Exception], secrets: Iterable[str] = ()) -> None:
         self._location = location
-        self._caught = (driver_error, EventSourcingError)
+        self._caught = (driver_error, EventSourcingError, OSError)
         self._secrets = [secret for secret in secrets if secret]
 
     def __enter__(self) -> None:
