@@ -6,14 +6,16 @@ import unicodedata
 
 _DIGITS = " 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _WIDTH = 6
-_SPELLING = re.compile(r"(?:TSE:|TYO:)?([0-9A-Z]{1,6})(?:\.0+|\.T|\.JP| JP| JT)?")
+_SPELLING = re.compile(r"(?:TSE:|TYO:)?([0-9A-Z]{1,6})(?:\.0+|\.T|\.JP| J[PT](?: EQUITY)?)?")
 _PADDED = re.compile(r"[0-9][0-9A-Z]{3}0")
 
 
 @functools.lru_cache(maxsize=1 << 16)
 def read_code(text: str) -> str:
     """The code in `7203`, `72030`, `7203.T`, `7203.0`, full-width or lower case. Raises ValueError."""
-    match = _SPELLING.fullmatch(unicodedata.normalize("NFKC", text).strip().upper())
+    spelt = unicodedata.normalize("NFKC", text).strip().upper()
+    # Spreadsheets keep a code as text with '7203 or ="7203".
+    match = _SPELLING.fullmatch(spelt[2:-1] if spelt[:2] + spelt[-1:] == '=""' else spelt.removeprefix("'"))
     if not match:
         raise ValueError(f"{text[:40]!r} is not an issue code such as 7203 or 130A")
     code = match[1]

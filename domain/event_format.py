@@ -1,15 +1,20 @@
 """Events to and from plain fields. Every event enters a book through `parse_event`."""
 
 import datetime as dt
+import functools
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import attrs
+import numpy as np
+from numpy.typing import NDArray
 
 from . import events as ev
 from . import values
+from .codes import key_of
 from .errors import Refused, nearest, some
 from .numbers import MAX_PRICE, MAX_SHARES, MAX_TRADED_VALUE, PRICE_PLACES
 from .sectors import read_sector
@@ -58,9 +63,40 @@ def _vector(most: int, *, above: bool) -> _Reader:
             ordered = bool((given.codes[1:] > given.codes[:-1]).all())
             if ordered and given.places <= PRICE_PLACES and low >= above and high <= most * 10**given.places:
                 return given
+        if isinstance(given, dict) and (vector := _plainly_spelt(given)):
+            return read(vector)
         return Vector.of(read_map(given))
 
     return read
+
+
+_PLAIN_NUMBERS = re.compile(r"(?:[0-9]{1,15}+(?:\.[0-9]{1,9}+)?+,)++")
+
+
+def _plainly_spelt(given: dict[Any, Any]) -> Vector | None:
+    """The quick way for a day's thousands of prices. Anything unusual is left to the careful one."""
+    spellings = list(map(str, given.values()))
+    joined = ",".join(spellings) + ","
+    if not _PLAIN_NUMBERS.fullmatch(joined) or joined.count(",") != len(given):
+        return None
+    parts = [spelling.partition(".") for spelling in spellings]
+    places = max([len(part[2]) for part in parts])
+    try:
+        keys, order = _sorted_keys(tuple(given))
+        units = np.array([int(whole + decimals.ljust(places, "0")) for whole, _, decimals in parts], np.int64)
+    except (ValueError, OverflowError):
+        return None
+    return Vector(keys, units[order], places)
+
+
+@functools.lru_cache(maxsize=8)
+def _sorted_keys(codes: tuple[object, ...]) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
+    """One day's codes are usually the last day's."""
+    keys = np.array([key_of(values.code(code)) for code in codes], np.uint32)
+    order = keys.argsort()
+    if (np.diff(keys[order]) == 0).any():
+        raise ValueError("a code is given twice")
+    return keys[order], order
 
 
 def _table(given: object) -> dict[str, Any]:

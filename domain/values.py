@@ -5,9 +5,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection
 from decimal import Decimal
+from numbers import Integral
 
-from .calendar import FIRST_DATE, LAST_DATE
 from .codes import read_code
+from .dates import TOKYO, in_calendar, read_date
 from .errors import nearest
 from .numbers import plain
 
@@ -21,7 +22,9 @@ def _shown(value: object) -> str:
 
 
 def text(value: object) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
+    if type(value) is str and len(value) <= _MAX_TEXT and value.isascii():
+        return value
+    if isinstance(value, bool) or not isinstance(value, str | Integral | Decimal):
         raise ValueError(f"{_shown(value)} is not text")
     result = str(value)
     if len(result) > _MAX_TEXT:
@@ -32,7 +35,7 @@ def text(value: object) -> str:
 
 
 def code(value: object) -> str:
-    return read_code(text(value))
+    return read_code(text(repr(value) if isinstance(value, float) else value))
 
 
 def index_name(value: object) -> str:
@@ -43,17 +46,15 @@ def index_name(value: object) -> str:
 
 
 def date(value: object) -> dt.date:
+    """A date in any usual spelling. A time with a zone means its date in Tokyo."""
     if isinstance(value, dt.datetime):
-        tokyo = dt.timezone(dt.timedelta(hours=9))
-        value = (value.astimezone(tokyo) if value.tzinfo else value).date()
-    if not isinstance(value, dt.date):
-        try:
-            value = dt.date.fromisoformat(text(value).strip())
-        except ValueError:
-            raise ValueError(f"{_shown(value)} is not a date such as 2025-06-30") from None
-    if not FIRST_DATE <= value <= LAST_DATE:
-        raise ValueError(f"{value} is outside the calendar, {FIRST_DATE.year} to {LAST_DATE.year}")
-    return value
+        if value != value:  # pandas' missing time passes for a datetime
+            raise ValueError(f"{_shown(value)} is not a date")
+        in_calendar(value.date())
+        value = (value.astimezone(TOKYO) if value.tzinfo else value).date()
+    if isinstance(value, dt.date):
+        return in_calendar(value)
+    return read_date(str(value)[:80])
 
 
 def flag(value: object) -> bool:
