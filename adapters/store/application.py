@@ -93,7 +93,7 @@ class EntryMapper(Mapper[str]):
     def to_stored_event(self, link: Link) -> StoredEvent:  # type: ignore[override]
         topic, event = topic_of(type(link.event)), encode_event(link.event)
         # An entry cannot be taken out again, so one that would not read back must never go in.
-        self.decoders[topic](event.partition(b"\n")[0])
+        self.decoders.bare(topic, event.partition(b"\n")[0])
         state = seal(link.previous, link.position, topic, b"%b\n%b" % (link.provenance, event))
         return StoredEvent(STREAM, link.position, topic, state)
 

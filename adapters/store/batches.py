@@ -9,7 +9,7 @@ from eventsourcing.persistence import StoredEvent
 from ...domain.entries import Draft, Source
 from ...domain.errors import Problem, Refused
 from .application import EntryMapper, Link
-from .chain import Head, Provenance
+from .chain import HASH_BYTES, Head, Provenance
 from .topics import UNREADABLE
 
 _MAX_TEXT = 10_000
@@ -54,7 +54,7 @@ class Batch:
                 raise Refused(
                     Problem(cause, draft.source.name if draft.source else None, draft.line)
                 ) from None
-            previous = stored.state[:64]
+            previous = stored.state[:HASH_BYTES]
             yield stored
         self.head = Head(self._shared.batch_end, previous.decode(), self._shared.recorded_at)
 

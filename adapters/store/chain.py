@@ -10,7 +10,8 @@ from attrs import frozen
 from .topics import UNREADABLE, Decoders
 
 FORMAT = 1
-GENESIS = "0" * 64
+HASH_BYTES = 64
+GENESIS = "0" * HASH_BYTES
 
 # Position, topic and state. The state is lines: hash, provenance, event; then any vectors after an empty one.
 Row = tuple[int, str, bytes]
@@ -77,7 +78,7 @@ class Chain:
         if position != self.position + 1:
             return Damage(self.position + 1, "it is missing")
         if not (isinstance(state, bytes) and isinstance(topic, str)) or (
-            seal(self.hash, position, topic, state[65:]) != state
+            seal(self.hash, position, topic, state[HASH_BYTES + 1 :]) != state
         ):
             return Damage(position, "it does not match its hash, so it or its place was changed")
         try:

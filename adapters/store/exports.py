@@ -23,7 +23,7 @@ from ...domain.events import PricesRecorded
 from ...domain.numbers import PRICE_PLACES
 from ...domain.vectors import Vector
 from .application import STREAM
-from .chain import FORMAT, GENESIS, Chain, Provenance, Row, split
+from .chain import FORMAT, GENESIS, HASH_BYTES, Chain, Provenance, Row, split
 from .failures import damaged, newer
 from .pages import decoding
 from .topics import UNREADABLE, VECTORS, UnknownTopicError, join_event, unpack_vectors
@@ -106,7 +106,7 @@ class Export:
                 yield StoredEvent(STREAM, current, topic.decode(), state)
 
     def hash_at(self, position: int) -> str:
-        return next(self.after(position - 1)).state[:64].decode() if position else GENESIS
+        return next(self.after(position - 1)).state[:HASH_BYTES].decode() if position else GENESIS
 
 
 def is_export(path: Path) -> bool:

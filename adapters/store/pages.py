@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from attrs import frozen
 
 from ...domain.events import Event
-from .chain import Row, read_provenance
+from .chain import HASH_BYTES, Row, read_provenance
 from .failures import damaged, newer
 from .topics import UNREADABLE, Decoders, UnknownTopicError
 
@@ -27,19 +27,22 @@ class Page:
 def read_page(rows: Sequence[Row], decoders: Decoders) -> Page:
     page = Page([], [], [])
     add = page.events.append
-    position, last_line, notable = 0, None, False
+    # Neighbours mostly share all from the end of the hash to the event's opening brace.
+    position, shared, fields, notable = 0, b"none yet", 0, False
     try:
         for position, topic, state in rows:
-            lines = state.split(b"\n", 3)
-            if lines[1] != last_line:
-                given = read_provenance(last_line := lines[1])
+            if state[HASH_BYTES:fields] != shared:
+                fields = state.index(b"\n{", HASH_BYTES + 1) + 2
+                shared = state[HASH_BYTES:fields]
+                given = read_provenance(shared[:-1])
                 notable = bool(given.supersedes) or given.idempotency_key is not None
             if notable:
                 if given.supersedes:
                     page.supersedes.extend((position, earlier) for earlier in given.supersedes)
                 if position == given.batch_end and given.idempotency_key is not None:
                     page.keys.append((given.idempotency_key, position))
-            add(decoders[topic](lines[2]))
+            decode, opening = decoders[topic]
+            add(decode(opening + state[fields:]))
     except Exception:
         with decoding(position):
             raise

@@ -28,24 +28,34 @@ def topic_of(kind: type[Event]) -> str:
     return f"{kind.TYPE}.v{kind.VERSION}"
 
 
-class Decoders(dict[str, Callable[[bytes], Event]]):
-    """By topic, the function from an event's JSON to today's class. Each is built when first needed."""
+class Decoders(dict[str, tuple[Callable[[bytes], Event], bytes]]):
+    """By topic, the function from an event's JSON to today's class, and what to put for its opening brace.
 
-    def __missing__(self, topic: str) -> Callable[[bytes], Event]:
+    That opening spells out the optional fields as null, for the stored ones to override: msgspec takes a
+    third longer over an attrs class when it has to fill them in. Each pair is built when first needed.
+    """
+
+    def __missing__(self, topic: str) -> tuple[Callable[[bytes], Event], bytes]:
         name, _, version = str(topic).rpartition(".v")
         kind = EVENT_TYPES.get(name)
         if kind is not None and topic == topic_of(kind):
-            self[topic] = msgspec.json.Decoder(kind).decode
+            nulls = "".join(f'"{field.name}":null,' for field in attrs.fields(kind) if field.default is None)
+            self[topic] = msgspec.json.Decoder(kind).decode, b"{" + nulls.encode()
         elif topic in UPCASTS:
-            upcast, decode = UPCASTS[topic], self[f"{name}.v{int(version) + 1}"]
-            self[topic] = lambda line: decode(msgspec.json.encode(upcast(msgspec.json.decode(line))))
+            upcast, decode = UPCASTS[topic], self[f"{name}.v{int(version) + 1}"][0]
+            self[topic] = lambda line: decode(msgspec.json.encode(upcast(msgspec.json.decode(line)))), b"{"
         else:
             raise UnknownTopicError(str(topic)[:60])
         return self[topic]
 
+    def bare(self, topic: str, line: bytes) -> Event:
+        """An event without any vectors."""
+        decode, opening = self[topic]
+        return decode(line.replace(b"{", opening, 1))
+
     def whole(self, topic: str, line: bytes, vectors: bytes) -> Event:
         """An event with its vectors, if it has any."""
-        event = self[topic](line)
+        event = self.bare(topic, line)
         if isinstance(event, PricesRecorded):
             found: Fields = unpack_vectors(vectors)
             return attrs.evolve(event, **found)

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from eventsourcing.application import Application
 
-from kijun.adapters.store import Journal, sqlite
+from kijun.adapters.store import Journal, sqlite_datastore
 from kijun.domain import events as ev
 from kijun.domain.entries import Draft
 from kijun.domain.errors import KijunError, Refused, StoreError
@@ -138,7 +138,7 @@ def test_a_place_where_no_book_can_be_is_refused(tmp_path, name, cause):
 
 def test_a_lock_that_is_never_released_is_a_store_error(tmp_path, monkeypatch):
     add_one(tmp_path / "book.db")
-    monkeypatch.setattr(sqlite, "LOCK_SECONDS", 0.05)
+    monkeypatch.setattr(sqlite_datastore, "LOCK_SECONDS", 0.05)
     with closing(sqlite3.connect(tmp_path / "book.db")) as other:
         other.execute("BEGIN IMMEDIATE")
         with pytest.raises(StoreError, match="locked"):
