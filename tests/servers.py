@@ -10,9 +10,11 @@ import os
 import secrets
 import shutil
 import socket
+import sqlite3
 import subprocess
 import tempfile
 import uuid
+from contextlib import closing, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -49,9 +51,9 @@ class PostgresServer:
             for path in (self._folder, self._folder / "password"):
                 os.chown(path, nobody.pw_uid, nobody.pw_gid)
 
-    def create(self):
+    def create(self, *options):
         login = ["--username=tester", "--pwfile=password", "--auth=scram-sha-256"]
-        self._run("initdb", *login, "--encoding=UTF8", "--locale=C", "--no-sync")
+        self._run("initdb", *login, "--encoding=UTF8", "--locale=C", "--no-sync", *options)
         # Another process may take the port between our finding it free and the server's binding it.
         for attempts_left in (2, 1, 0):
             self.port = _free_port()
@@ -69,6 +71,15 @@ class PostgresServer:
     def crash(self):
         """Stop without a checkpoint, so that the next start has to recover from the log."""
         self._run("pg_ctl", "stop", "--wait", "--mode=immediate")
+
+    def limit_files(self, size):
+        """Until the next start, sessions that begin from now on cannot make a file larger than this."""
+        import resource
+
+        if not hasattr(resource, "prlimit"):
+            pytest.skip("needs Linux's prlimit")
+        postmaster = int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
+        resource.prlimit(postmaster, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
     def remove(self):
         if (self._folder / "data" / "postmaster.pid").exists():
@@ -96,17 +107,22 @@ class PostgresServer:
             raise RuntimeError(f"{program} failed: {done.stderr}{log.read_text() if log.exists() else ''}")
 
 
-@functools.cache
-def postgres_server():
-    """This process's server. Skips the test where none can be started, but fails it in CI."""
+def _new_server(*options):
+    """Skips the test where no server can be started, but fails it in CI."""
     binaries = _binaries()
     if binaries is None or not find_spec("psycopg"):
         give_up = pytest.fail if os.environ.get("CI") else pytest.skip
         give_up("needs PostgreSQL's server binaries (initdb, pg_ctl) and the postgres extra")
     server = PostgresServer(binaries)
     atexit.register(server.remove)
-    server.create()
+    server.create(*options)
     return server
+
+
+@functools.cache
+def postgres_server():
+    """The server that this process's tests share."""
+    return _new_server()
 
 
 @pytest.fixture
@@ -117,3 +133,48 @@ def postgres():
 @pytest.fixture
 def postgres_url():
     return postgres_server().fresh_url()
+
+
+@pytest.fixture
+def own_postgres():
+    """A server that a test may crash or starve. Its log comes in files of 1 MB, below any limit on tables."""
+    server = _new_server("--wal-segsize=1")
+    yield server
+    atexit.unregister(server.remove)
+    server.remove()
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def location(request, tmp_path):
+    """A place for a book on each database."""
+    return postgres_server().fresh_url() if request.param == "postgres" else str(tmp_path / "book.db")
+
+
+class Database:
+    """Plain SQL on a book's database, as its administrator has it."""
+
+    def __init__(self, location):
+        self.location = location
+        self.is_postgres = location.startswith("postgresql://")
+
+    @contextmanager
+    def connect(self):
+        if self.is_postgres:
+            with postgres_server().connect() as connection:
+                connection.execute(f"SET search_path = {self.location.rpartition('=')[2]}")
+                yield connection
+        else:
+            with closing(sqlite3.connect(self.location, isolation_level=None)) as connection:
+                yield connection
+
+    def run(self, statement, *parameters):
+        with self.connect() as connection:
+            cursor = connection.execute(statement.replace("?", "%s" if self.is_postgres else "?"), parameters)
+            return cursor.fetchall() if cursor.description else None
+
+    def drop_guards(self):
+        if self.is_postgres:
+            self.run("DROP TRIGGER kijun_journal_append_only ON kijun_journal")
+        else:
+            for (name,) in self.run("SELECT name FROM sqlite_master WHERE type = 'trigger'"):
+                self.run(f"DROP TRIGGER {name}")

@@ -1,7 +1,8 @@
 """Connections to a PostgreSQL database, whose commits are durable."""
 
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import psycopg
@@ -31,7 +32,6 @@ class Datastore(PostgresDatastore):
             *("", "", "", "", ""),
             connect_timeout=_CONNECT_SECONDS,
             max_overflow=_CONNECTIONS - 1,
-            pre_ping=True,
             schema=server.schema,
             originator_id_type="text",
         )
@@ -58,6 +58,17 @@ class Datastore(PostgresDatastore):
 
         return configure
 
+    @contextmanager
+    def get_connection(self) -> Iterator[psycopg.Connection[DictRow]]:
+        """A live connection. The pool's own check backs off over each dead one, until it times out."""
+        with super().get_connection() as connection:
+            if _alive(connection):
+                yield connection
+                return
+        self.pool.check()
+        with super().get_connection() as connection:
+            yield connection
+
     def register_type_adapters(self) -> None:
         """Batches go in by COPY, which needs none of the library's composite types."""
 
@@ -76,6 +87,14 @@ class Datastore(PostgresDatastore):
         # A role that was given a schema may lack the right to create one, even IF NOT EXISTS.
         if not cursor.execute("SELECT FROM pg_namespace WHERE nspname = %s", (self.schema,)).rowcount:
             cursor.execute(f'CREATE SCHEMA "{self.schema}"')
+
+
+def _alive(connection: psycopg.Connection[Any]) -> bool:
+    try:
+        connection.execute("")
+    except psycopg.OperationalError:
+        return False
+    return True
 
 
 def _options(server: Server) -> dict[str, Any]:
