@@ -116,38 +116,49 @@ _MARKET = values.one_of(MARKETS)
 _RATIO_PART = values.within(0, 10**12, above=True, places=12)
 
 # A field's name means the same in every event.
-_FIELDS: dict[str, _Reader] = {
-    **dict.fromkeys(["date", "announced", "successor_lists_on", "adjust_on", "effective"], values.date),
-    **dict.fromkeys(["ex_date", "adjusted_through", "as_of"], values.date),
-    **dict.fromkeys(["code", "successor", "absorbed", "child"], values.code),
-    **dict.fromkeys(["add", "remove", "members"], _codes),
-    **dict.fromkeys(["id", "name"], values.text),
-    **dict.fromkeys(["holding_company", "complete", "computed"], values.flag),
+DATE_FIELDS = (
+    *("date", "announced", "successor_lists_on", "adjust_on", "effective"),
+    *("ex_date", "adjusted_through", "as_of"),
+)
+TABLE_FIELDS = ("definition", "rules", "parameters")
+NUMBER_FIELDS: dict[str, _Reader] = {
     **dict.fromkeys(["ffw", "liquidity", "cap", "transition"], values.within(0, 1)),
     **dict.fromkeys(["price", "base_price", "child_price"], _PRICE),
     **dict.fromkeys(["amount", "annual"], _AMOUNT),
     **dict.fromkeys(["old", "new", "ratio"], _RATIO_PART),
     **dict.fromkeys(["level", "total_return"], _LEVEL),
-    **dict.fromkeys(["closes", "quotes"], _vector(MAX_PRICE, above=True)),
-    **dict.fromkeys(["names", "reasons"], _by_code(values.text)),
-    **dict.fromkeys(["definition", "rules", "parameters"], _table),
-    **dict.fromkeys(["holdings", "factors"], _by_code(_FACTOR)),
-    "traded_value": _vector(MAX_TRADED_VALUE, above=False),
-    "index": values.index_name,
-    "universe": values.one_of(UNIVERSES),
-    "market": _MARKET,
-    "markets": _by_code(_MARKET),
-    "sector": lambda given: read_sector(values.text(given)),
-    "sectors": _by_code(lambda given: read_sector(values.text(given))),
-    "size_classes": _by_code(values.one_of(SIZE_CLASSES)),
-    "cause": values.one_of(CAUSES),
-    "status": values.one_of(("closed", "open", "halted")),
     "shares": values.whole(1, MAX_SHARES),
     "change": values.whole(-MAX_SHARES, MAX_SHARES),
     "fiscal_month": values.whole(1, 12),
     "factor": _FACTOR,
+}
+MAP_FIELDS: dict[str, _Reader] = {
+    **dict.fromkeys(["closes", "quotes"], _vector(MAX_PRICE, above=True)),
+    **dict.fromkeys(["names", "reasons"], _by_code(values.text)),
+    **dict.fromkeys(["holdings", "factors"], _by_code(_FACTOR)),
+    "traded_value": _vector(MAX_TRADED_VALUE, above=False),
+    "markets": _by_code(_MARKET),
+    "sectors": _by_code(lambda given: read_sector(values.text(given))),
+    "size_classes": _by_code(values.one_of(SIZE_CLASSES)),
     "weights": _by_code(values.within(0, 10**18)),
 }
+_FIELDS: dict[str, _Reader] = {
+    **dict.fromkeys(DATE_FIELDS, values.date),
+    **dict.fromkeys(TABLE_FIELDS, _table),
+    **NUMBER_FIELDS,
+    **MAP_FIELDS,
+    **dict.fromkeys(["code", "successor", "absorbed", "child"], values.code),
+    **dict.fromkeys(["add", "remove", "members"], _codes),
+    **dict.fromkeys(["id", "name"], values.text),
+    **dict.fromkeys(["holding_company", "complete", "computed"], values.flag),
+    "index": values.index_name,
+    "universe": values.one_of(UNIVERSES),
+    "market": _MARKET,
+    "sector": lambda given: read_sector(values.text(given)),
+    "cause": values.one_of(CAUSES),
+    "status": values.one_of(("closed", "open", "halted")),
+}
+FIELD_NAMES = tuple(_FIELDS)
 _TYPE = values.one_of([name for name, kind in ev.EVENT_TYPES.items() if kind not in ev.BOOKKEEPING])
 _DEFAULTS = {kind: {f.name: f.default for f in attrs.fields(kind)} for kind in ev.EVENT_TYPES.values()}
 _REQUIRED = {

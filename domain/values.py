@@ -58,7 +58,7 @@ def date(value: object) -> dt.date:
 
 
 def flag(value: object) -> bool:
-    word = str(value).strip().lower()
+    word = str(value).strip().lower().removesuffix(".0")
     if word not in ("true", "false", "yes", "no", "1", "0"):
         raise ValueError(f"{_shown(value)} is not true or false")
     return word in ("true", "yes", "1")

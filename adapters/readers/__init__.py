@@ -32,7 +32,7 @@ def read(sources: Iterable[object], calendar: Calendar) -> list[Reading]:
         folder = Findings.about(os.fspath(source))
         found.append(folder)
         with folder.catching():
-            for name in files.expand(os.fspath(source)):
+            for name in files.expand(os.fspath(source), folder):
                 found += _read_file(name, calendar)
     return pooled(found)
 

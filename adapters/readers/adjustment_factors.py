@@ -5,8 +5,6 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 
-from attrs import evolve
-
 from ...domain import values
 from ...domain.codes import code_of
 from ...domain.errors import some
@@ -25,9 +23,7 @@ def record_splits(
         return
     column, findings = table.optional(*FACTOR), table.findings
     changed = (~column.cells.is_in(["1", "1.0"])).fill_null(False).arg_true().to_numpy()
-    factors = evolve(column, cells=column.cells.gather(changed), lines=column.lines[changed]).numbers(
-        _READ_FACTOR
-    )
+    factors = column.only(changed).numbers(_READ_FACTOR)
     kinds = table.optional("exrt").cells.gather(changed).fill_null("")
     rights, unclear = set(), set()
     for row, factor, kind in zip(changed.tolist(), factors, kinds, strict=True):

@@ -3,7 +3,7 @@
 import datetime as dt
 import functools
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import TypeVar
 
@@ -50,6 +50,18 @@ class Column:
 
     def texts(self) -> list[str]:
         return [text or "" for text in self.read(str)]
+
+    def only(self, rows: NDArray[np.intp]) -> "Column":
+        return evolve(self, cells=self.cells.gather(rows), lines=self.lines[rows])
+
+    def choices(self, meanings: Mapping[str, _T], *, required: bool = True) -> list[_T | None]:
+        """What a vendor's numbered choices mean."""
+        choose = values.one_of(meanings)
+        return self.read(lambda text: meanings[choose(text.removesuffix(".0"))], required=required)
+
+    def times(self) -> list[str]:
+        """Times of day, spelt so that they sort."""
+        return [text.zfill(len(text) + (text[1:2] == ":")) for text in self.texts()]
 
     def codes(self) -> list[str | None]:
         return self.read(read_code, required=True)
@@ -140,7 +152,8 @@ class Column:
 
     def _absurd(self, odd: NDArray[np.intp], most: int) -> NDArray[np.intp]:
         """Rows past `most`, if they are few enough to be a vendor's slips rather than the wrong column."""
-        rows = odd[(self.cells.gather(odd).cast(pl.Float64, strict=False) > most).fill_null(False).to_numpy()]
+        past = (self.cells.gather(odd).cast(pl.Float64, strict=False) > most).fill_null(False)
+        rows = odd[np.flatnonzero(past.to_numpy())]
         if not 0 < 100 * len(rows) <= self.cells.count():
             return rows[:0]
         first = int(rows[0])

@@ -15,7 +15,7 @@ from typing import Literal
 from attrs import evolve, frozen
 
 from ...domain.entries import Source
-from ...domain.errors import Refused
+from ...domain.errors import Refused, some
 from . import limits, text
 from .findings import Findings
 
@@ -34,6 +34,10 @@ _UNREAD = {
 }
 # Comment lines may come first. A table's title may begin with a bracket too, but not as JSON does.
 _JSON = re.compile(rb'(?:\s*+(?:#|//)[^\n]*+\n)*+\s*+(?:\{|\[\s*+(?:[\[\]{"]|\Z))')
+_NOT_DATA = re.compile(
+    r"^(?:readme|licen[cs]e)\b|\.(?:md|pdf|docx?|html?|png|jpe?g|svg|py|ipynb|sh|toml|log|db(?:-\w+)?)$",
+    re.IGNORECASE,
+)
 
 
 @frozen
@@ -67,7 +71,7 @@ class File:
         return text.whole_lines(self.blocks(), findings.note)
 
 
-def expand(name: str) -> list[str]:
+def expand(name: str, findings: Findings) -> list[str]:
     """A file, or a folder's files in order. Hidden files and Excel's lock files are left out."""
     if not name or "\0" in name:
         raise Refused("that is not a file's name")
@@ -86,8 +90,12 @@ def expand(name: str) -> list[str]:
         seen.add(real)
         folders[:] = sorted(inner for inner in folders if not inner.startswith((".", "__MACOSX")))
         found += [Path(folder, file) for file in names if not _hidden(file)]
+    if others := [path.name for path in found if _NOT_DATA.search(path.name)]:
+        findings.format = "folder"
+        findings.note(f"skipped files that are not data: {some(others)}")
+        found = [path for path in found if not _NOT_DATA.search(path.name)]
     if not found:
-        raise Refused("the folder has no files")
+        raise Refused("the folder has no data files")
     return [str(path) for path in sorted(found)]
 
 

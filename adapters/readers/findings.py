@@ -1,6 +1,7 @@
 """What reading a file yields: drafts, notes and problems."""
 
 import contextlib
+import datetime as dt
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
@@ -40,6 +41,31 @@ class Holdings:
     notes: list[str] = field(factory=list)
 
 
+@frozen
+class Listing:
+    """A row of a list of issues."""
+
+    market: str
+    sector: str | None
+    size_class: str | None
+    name: str | None = field(eq=False)
+    line: int = field(eq=False)
+
+
+@frozen(kw_only=True)
+class Notice:
+    """A row of a log of dividend notices. A correction or deletion has the `subject` of the first."""
+
+    when: tuple[dt.date, str, str]
+    code: str
+    subject: str
+    ex_date: dt.date | None
+    amount: Decimal | None
+    decided: bool
+    deleted: bool
+    line: int
+
+
 @define
 class Findings:
     """A reading in the making."""
@@ -52,11 +78,15 @@ class Findings:
     unlisted_problems: int = 0
     export: Path | None = None
     lenient: bool = False
+    # These four become drafts only when the import's other files are known too.
     prices: list[Prices] = field(factory=list)
+    listings: dict[dt.date, dict[str, Listing]] = field(factory=dict)
+    notices: list[Notice] = field(factory=list)
+    from_earnings: list[Draft] = field(factory=list)
     # The file holds one issue's prices, to be joined with the import's other such files.
     one_issue: bool = False
-    # Dividends that a later report repeats: they count only if the import has no earlier word of them.
-    repeats: list[Draft] = field(factory=list)
+    # The file gives a year's dividends as one sum.
+    annual_only: bool = False
     # The table was made from JSON records, so its lines are not the file's.
     from_records: bool = False
     # The file says that it is one page of a longer reply.

@@ -12,7 +12,21 @@ from .delimited import find_header
 from .files import File
 from .findings import Findings
 from .header import CLOSE, CODE, DATE, Header, looks_like_code
-from .layouts import holdings, long_closes, weights, wide_closes
+from .layouts import (
+    dividends,
+    earnings,
+    event_rows,
+    holdings,
+    issues,
+    kabu_plus,
+    kaggle_prices,
+    long_closes,
+    stooq,
+    trading_calendar,
+    weights,
+    wide_closes,
+    yahoo,
+)
 from .table import Table
 
 
@@ -25,8 +39,17 @@ class Format(Protocol):
 
 # The first to recognise a header reads the table, so the particular come before the general.
 FORMATS: tuple[Format, ...] = (
+    event_rows,
     weights,
+    issues,
+    earnings,
+    dividends,
+    trading_calendar,
     holdings,
+    kabu_plus,
+    kaggle_prices,
+    yahoo,
+    stooq,
     long_closes,
     wide_closes,
 )
@@ -97,6 +120,10 @@ def _why_unknown(start: bytes, wanted: str | None) -> str:
     if not start.strip():
         return "it is empty"
     found = find_header(start, "", lambda header: header.has(*DATE, *CODE, *CLOSE))
+    if found and any(cell[:1].isdigit() for cell in found[0].cells[1:2]) and found[0].above:
+        # The word was in a row of some other table.
+        found = None
+        start = start.strip().partition(b"\n")[0]
     if found is None and find_header(start, "", lambda header: any(map(looks_like_code, header.cells))):
         return "it has no header row: add one that names the columns, such as date,code,close"
     seen = ", ".join(found[0].cells[:12]) if found else start.strip().partition(b"\n")[0].decode()

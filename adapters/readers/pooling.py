@@ -10,8 +10,9 @@ from attrs import evolve
 
 from ...domain.entries import Draft, Source
 from ...domain.errors import some
-from ...domain.events import DividendDeclared
+from .dividend_sources import record_dividends
 from .findings import Findings, Reading, refuse_if_wrong
+from .issue_lists import record_lists
 from .prices import Prices, by_day, joined
 
 # In joined files a row's line carries its file's number in the bits above these.
@@ -20,7 +21,8 @@ _LINE_BITS = 40
 
 def pooled(found: list[Findings]) -> list[Reading]:
     """The readings, in the order of their files. Refuses if any file has a problem."""
-    _keep_first_declarations(found)
+    record_lists(found)
+    record_dividends(found)
     groups: dict[object, list[Findings]] = defaultdict(list)
     for number, findings in enumerate(found):
         groups[findings.format if findings.one_issue else number].append(findings)
@@ -73,28 +75,3 @@ def _as_one(group: Sequence[Findings]) -> Findings:
     if len(said) > 20:
         result.note(f"and {len(said) - 20:,} more notes, which show when fewer files are read at once")
     return result
-
-
-def _keep_first_declarations(found: Sequence[Findings]) -> None:
-    """Later reports repeat a dividend, sometimes restated for a split. The first word is as paid."""
-    repeats = [(draft, findings) for findings in found for draft in findings.repeats]
-    if not repeats:
-        return
-    declared = defaultdict(set)
-    for findings in found:
-        for draft in findings.drafts:
-            if isinstance(event := draft.event, DividendDeclared):
-                declared[event.code, event.ex_date].add(event.amount)
-    restated: dict[int, set[str]] = defaultdict(set)
-    for draft, findings in sorted(repeats, key=lambda repeat: repeat[0].event.date):
-        event = draft.event
-        assert isinstance(event, DividendDeclared)
-        amounts = declared[event.code, event.ex_date]
-        if not amounts:
-            amounts.add(event.amount)
-            findings.drafts.append(draft)
-        elif event.amount not in amounts:
-            restated[id(findings)].add(event.code)
-    for findings in found:
-        if codes := restated.get(id(findings)):
-            findings.note(f"kept the dividends of {some(codes)} as first declared, not as later restated")

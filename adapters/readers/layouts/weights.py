@@ -10,10 +10,10 @@ from ....domain.calendar import Calendar
 from ....domain.errors import Refused
 from ....domain.numbers import plain
 from ....domain.sectors import read_sector
-from ....domain.universes import SIZE_CLASSES
 from ..columns import fraction
 from ..findings import Findings
-from ..header import CLOSE, CODE, DATE, Header, folded
+from ..header import CLOSE, CODE, DATE, Header
+from ..segments import read_size_class
 from ..table import Table
 
 _WEIGHT = re.compile(r".*topix.*(?:ウ[エェ]イト|weight).*|.*weight.*topix.*")
@@ -28,13 +28,6 @@ def _weight_column(header: Header) -> str | None:
 
 def recognises(header: Header) -> bool:
     return header.has(*CODE) and _weight_column(header) is not None
-
-
-def read_size_class(text: str) -> str:
-    name = folded(text).removeprefix("topix")
-    if name not in SIZE_CLASSES:
-        raise ValueError(f"{text[:40]!r} is not a size class such as TOPIX Core30 or TOPIX Small 1")
-    return name
 
 
 def read(table: Table, calendar: Calendar) -> None:

@@ -8,6 +8,7 @@ import polars as pl
 from ....domain import dates
 from ....domain.calendar import Calendar
 from ....domain.errors import Problem, Refused
+from ..adjusted_closes import refuse_if_dividends_are_out
 from ..columns import Column
 from ..header import CODE, DATE, Header, looks_like_code
 from ..prices import Prices
@@ -17,7 +18,7 @@ from .long_closes import keep, price_units
 
 def _label_column(header: Header) -> int | None:
     """Where the rows' dates or codes are. pandas leaves that column's name blank."""
-    named = header.find(*DATE, *CODE)
+    named = next((header.names.index(name) for name in (*DATE, *CODE) if header.has(name)), None)
     return named if named is not None or header.names[:1] not in ([""], ["index"]) else 0
 
 
@@ -73,7 +74,11 @@ def read(table: Table, calendar: Calendar) -> None:
         days = _headings(table, positions).days().repeat(len(table.lines))
         keys = np.tile(label.keys(), len(positions))
     closes = table.stacked(positions, "the close")
-    keep(findings, Prices(days, keys, closes.lines, {"closes": price_units(closes)}))
+    prices = Prices(days, keys, closes.lines, {"closes": price_units(closes)})
+    # Columns called 7203.T are usually cut from a yfinance download.
+    if any(title.upper().endswith(".T") for title in closes.titles):
+        refuse_if_dividends_are_out(prices)
+    keep(findings, prices)
 
 
 def _without(table: Table, positions: list[int], others: list[int]) -> list[int]:
