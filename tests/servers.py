@@ -64,22 +64,14 @@ class PostgresServer:
                     raise
         return None
 
-    def start(self):
+    def start(self, file_limit=None):
+        """With a limit, the server cannot make a file larger than that: its disk is full."""
         options = f"-p {self.port} -c listen_addresses=127.0.0.1 -c unix_socket_directories=''"
-        self._run("pg_ctl", "start", "--wait", "--log=log", "-o", options)
+        self._run("pg_ctl", "start", "--wait", "--log=log", "-o", options, file_limit=file_limit)
 
     def crash(self):
         """Stop without a checkpoint, so that the next start has to recover from the log."""
         self._run("pg_ctl", "stop", "--wait", "--mode=immediate")
-
-    def limit_files(self, size):
-        """Until the next start, sessions that begin from now on cannot make a file larger than this."""
-        import resource
-
-        if not hasattr(resource, "prlimit"):
-            pytest.skip("needs Linux's prlimit")
-        postmaster = int((self._folder / "data" / "postmaster.pid").read_text().split()[0])
-        resource.prlimit(postmaster, resource.RLIMIT_FSIZE, (size, resource.RLIM_INFINITY))
 
     def remove(self):
         if (self._folder / "data" / "postmaster.pid").exists():
@@ -99,8 +91,10 @@ class PostgresServer:
 
         return psycopg.connect(self.url(database=database), autocommit=True)
 
-    def _run(self, program, *arguments):
+    def _run(self, program, *arguments, file_limit=None):
         command = [self._binaries / program, *arguments, "-D", "data"]
+        if file_limit is not None:
+            command = ["sh", "-c", f'ulimit -f {file_limit // 512} && exec "$@"', "sh", *command]
         done = subprocess.run(command, cwd=self._folder, capture_output=True, text=True, **self._as_user)
         if done.returncode:
             log = self._folder / "log"
