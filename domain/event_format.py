@@ -159,7 +159,8 @@ _FIELDS: dict[str, _Reader] = {
     "status": values.one_of(("closed", "open", "halted")),
 }
 FIELD_NAMES = tuple(_FIELDS)
-_TYPE = values.one_of([name for name, kind in ev.EVENT_TYPES.items() if kind not in ev.BOOKKEEPING])
+_KINDS = {name: kind for name, kind in ev.EVENT_TYPES.items() if kind not in ev.BOOKKEEPING}
+_TYPE = values.one_of(_KINDS)
 _DEFAULTS = {kind: {f.name: f.default for f in attrs.fields(kind)} for kind in ev.EVENT_TYPES.values()}
 _REQUIRED = {
     kind: {name for name, default in defaults.items() if default is attrs.NOTHING}
@@ -180,7 +181,8 @@ def parse_event(fields: Mapping[str, Any]) -> ev.Event:
             causes.append(f"{kind.TYPE} has no field {str(name)[:40]!r}{nearest(str(name), defaults)}")
             continue
         try:
-            found[name] = _FIELDS[name](given)
+            is_word = type(given) is str and len(given) < 40 and name not in TABLE_FIELDS
+            found[name] = _remembered(name, given) if is_word else _FIELDS[name](given)
         except ValueError as error:
             about = f" of {found['code']}" if "code" in found else ""
             causes.extend(f"{name}{about}: {cause}" for cause in error.args)
@@ -196,7 +198,15 @@ def parse_event(fields: Mapping[str, Any]) -> ev.Event:
     return event
 
 
+@functools.lru_cache(maxsize=1 << 16)
+def _remembered(name: str, text: str) -> Any:
+    """A file repeats the same few thousand dates, codes and amounts."""
+    return _FIELDS[name](text)
+
+
 def _kind(given: object) -> type[ev.Event]:
+    if type(given) is str and given in _KINDS:
+        return _KINDS[given]
     if given is None:
         raise Refused("the event has no type")
     if isinstance(given, str) and ev.EVENT_TYPES.get(given) in ev.BOOKKEEPING:
@@ -205,7 +215,7 @@ def _kind(given: object) -> type[ev.Event]:
         return ev.EVENT_TYPES[_TYPE(given)]
     except ValueError:
         word = str(given)[:40]
-        raise Refused(f"unknown event type {word!r}{nearest(word, ev.EVENT_TYPES)}") from None
+        raise Refused(f"unknown event type {word!r}{nearest(word, _KINDS)}") from None
 
 
 def _contradictions(event: ev.Event) -> Iterator[str]:
