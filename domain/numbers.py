@@ -32,7 +32,7 @@ def _context(digits: int) -> Context:
 
 
 # Wide enough that a sum of index shares x price is never rounded.
-CONTEXT = _context(72)
+CONTEXT = _context(90)
 _DIVISOR = _context(34)
 _SHOWN = _context(24)
 

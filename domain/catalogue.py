@@ -1,0 +1,157 @@
+"""A few numbers about every entry: enough to find a day's facts without reading the journal."""
+
+import datetime as dt
+import functools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import events as ev
+from .codes import key_of
+
+Rows = NDArray[np.intp]
+
+NEVER = dt.date.max.toordinal()
+KINDS: dict[type[ev.Event], int] = {kind: n for n, (_, kind) in enumerate(sorted(ev.EVENT_TYPES.items()))}
+
+# An index watches the market before its launch, for a review whose dates straddle the launch.
+_LAUNCH_LEAD = 125
+# A closed day can move a month-end that a fact of months before is scheduled on.
+_CALENDAR_LEAD = 190
+# The first review of the two averages, on 1 April 2022, uses the segments of 4 April.
+FIRST_AVERAGES_DAY = dt.date(2022, 4, 1)
+RESTRUCTURING_DAY = dt.date(2022, 4, 4)
+
+
+def first_day(event: ev.Event) -> int:
+    """The first day on which replay needs a fact, as an ordinal."""
+    day = event.date
+    match event:
+        case ev.SharesChanged() | ev.HoldingStatusChanged():
+            day = min(day, event.adjust_on or day)
+        case ev.Delisted():
+            day = event.announced or day
+        case ev.MarketTransferred() | ev.MembershipChanged() | ev.IssuesReported():
+            if FIRST_AVERAGES_DAY < day <= RESTRUCTURING_DAY:
+                day = FIRST_AVERAGES_DAY
+            day = min(day, getattr(event, "announced", None) or day)
+        case ev.IndexLaunched():
+            return day.toordinal() - _LAUNCH_LEAD
+        case ev.CalendarChanged():
+            return day.toordinal() - _CALENDAR_LEAD
+        case ev.CalendarRecorded() | ev.LevelsPublished() | ev.Retracted() | ev.BookForked():
+            return NEVER
+    return day.toordinal()
+
+
+def _row(event: Any) -> tuple[int, int, int, int, int]:
+    kind, date = type(event), event.date.toordinal()
+    if kind is ev.DividendEstimated or kind is ev.DividendDeclared:
+        return KINDS[kind], date, date, key_of(event.code), event.ex_date.toordinal()
+    if kind is ev.SharesChanged and not event.adjust_on:
+        if event.absorbed:
+            return KINDS[kind], date, date, key_of(event.absorbed), date
+        return KINDS[kind], date, date, 0, 0
+    subject = key_of(event.code) if isinstance(event, ev.IssueEvent) else 0
+    linked = event.adjusted_through.toordinal() if kind is ev.PricesRecorded and event.adjusted_through else 0
+    return KINDS[kind], date, first_day(event), subject, linked
+
+
+class Catalogue:
+    """Immutable. Row `n` describes the entry at position `n + 1`.
+
+    `subject` is an issue's key (for a merger, the absorbed issue's). `linked` is the date that ties
+    an entry to others: a dividend's ex-date, a merger's date, the day that prices are adjusted through.
+    """
+
+    def __init__(
+        self,
+        columns: NDArray[np.uint32] | None = None,
+        superseded: Sequence[tuple[int, int]] = (),
+        retracted: Sequence[tuple[int, int]] = (),
+    ) -> None:
+        self.columns = np.zeros((5, 0), np.uint32) if columns is None else columns
+        self.kind: NDArray[np.uint32] = self.columns[0]
+        self.date: NDArray[np.uint32] = self.columns[1]
+        self.first: NDArray[np.uint32] = self.columns[2]
+        self.subject: NDArray[np.uint32] = self.columns[3]
+        self.linked: NDArray[np.uint32] = self.columns[4]
+        # Pairs of the position that did it and the position that it was done to.
+        self.superseded, self.retracted = tuple(superseded), tuple(retracted)
+        self._rows: dict[type[ev.Event], Rows] = {}
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Catalogue, (self.columns, self.superseded, self.retracted)
+
+    @classmethod
+    def of(cls, events: Sequence[ev.Event], after: int, superseded: Iterable[tuple[int, int]]) -> "Catalogue":
+        """The part for events at the positions that follow `after`, to be `joined` to what precedes it."""
+        columns = np.array(list(map(_row, events)), np.uint32).reshape(-1, 5).T
+        retractions = np.flatnonzero(columns[0] == KINDS[ev.Retracted]).tolist()
+        retracted = [
+            (after + n + 1, e.position) for n in retractions if isinstance(e := events[n], ev.Retracted)
+        ]
+        return cls(columns, tuple(superseded), retracted)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Catalogue"]) -> "Catalogue":
+        return cls(
+            np.ascontiguousarray(np.concatenate([part.columns for part in parts], axis=1)),
+            [pair for part in parts for pair in part.superseded],
+            [pair for part in parts for pair in part.retracted],
+        )
+
+    def part(self, after: int, through: int) -> "Catalogue":
+        return Catalogue(
+            self.columns[:, after:through],
+            [pair for pair in self.superseded if after < pair[0] <= through],
+            [pair for pair in self.retracted if after < pair[0] <= through],
+        )
+
+    def in_force(self, position: int) -> NDArray[np.bool_]:
+        """The rows that count as known at a position. A retracted entry is as if never recorded."""
+        live = np.zeros(len(self), np.bool_)
+        live[:position] = True
+        retracted = {target for by, target in self.retracted if by <= position}
+        gone = retracted.union(
+            target for by, target in self.superseded if by <= position and by not in retracted
+        )
+        live[[target - 1 for target in gone]] = False
+        return live
+
+    def rows(self, kind: type[ev.Event]) -> Rows:
+        """Every row of one kind of event, in force or not."""
+        if kind not in self._rows:
+            self._rows[kind] = np.flatnonzero(self.kind == KINDS[kind])
+        return self._rows[kind]
+
+    @functools.cached_property
+    def mergers(self) -> Rows:
+        """Share changes that wait on another issue's delisting."""
+        rows = self.rows(ev.SharesChanged)
+        return rows[self.linked[rows] > 0]
+
+    @functools.cached_property
+    def adjusted_prices(self) -> Rows:
+        rows = self.rows(ev.PricesRecorded)
+        return rows[self.linked[rows] > 0]
+
+    def is_dividend(self, rows: Rows) -> NDArray[np.bool_]:
+        kinds = self.kind[rows]
+        found: NDArray[np.bool_] = (kinds == KINDS[ev.DividendEstimated]) | (
+            kinds == KINDS[ev.DividendDeclared]
+        )
+        return found
+
+    def dividends_going_ex(self, after: int, through: int) -> Rows:
+        rows = np.flatnonzero((self.linked > after) & (self.linked <= through))
+        return rows[self.is_dividend(rows)]
+
+    def dividend_keys(self, rows: Rows) -> NDArray[np.int64]:
+        """One number for each pair of code and ex-date."""
+        return self.linked[rows].astype(np.int64) << 32 | self.subject[rows]

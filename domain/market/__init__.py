@@ -1,0 +1,1 @@
+"""The Market aggregate: issues, shares, prices, universes and dividends, folded in market order."""

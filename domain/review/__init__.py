@@ -1,0 +1,1 @@
+"""A periodic review: its dates, its candidates, who is selected and at what factors."""

@@ -1,0 +1,263 @@
+"""The facts in force at a position, in market order.
+
+All looking ahead is here: a merger is moved to the absorbed issue's delisting, a dividend that is
+known only from a later declaration still goes ex, and adjusted closes are put back as they traded.
+The aggregates see nothing but the facts of the day.
+"""
+
+import datetime as dt
+import functools
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import TypeVar, cast
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from . import events as ev
+from .calendar import DAY, Calendar
+from .catalogue import KINDS, NEVER, Catalogue, Rows
+from .codes import code_of, key_of
+from .entries import Fact
+from .errors import Refused
+from .vectors import packed
+
+_E = TypeVar("_E", bound=ev.Event)
+
+# Whole events for ascending positions.
+Fetch = Callable[[Sequence[int]], list[ev.Event]]
+
+# A delisting further than this from a merger belongs to another use of the code.
+_MERGER_SPAN = 366
+
+
+class Timeline:
+    """A book as known at `position`, or that with edits (see `edited`)."""
+
+    def __init__(self, catalogue: Catalogue, fetch: Fetch, position: int) -> None:
+        self.catalogue = catalogue
+        self.fetch = fetch
+        self.position = position
+        self.live = catalogue.in_force(position)
+        # The last position taken, counting events that edits added.
+        self.end = position
+
+    @classmethod
+    def from_events(cls, events: Sequence[ev.Event]) -> "Timeline":
+        """A timeline with no book behind it. The events must be in canonical form."""
+        return cls(Catalogue(), lambda _: [], 0).edited(events)
+
+    def edited(
+        self,
+        add: Sequence[ev.Event] = (),
+        drop: Collection[int] = (),
+        superseded: Iterable[tuple[int, int]] = (),
+    ) -> "Timeline":
+        """This timeline with events added at the positions after its end, and others left out."""
+        end, fetch = self.end, self.fetch
+
+        def fetch_either(positions: Sequence[int]) -> list[ev.Event]:
+            own = [position for position in positions if position <= end]
+            return fetch(own) + [add[position - end - 1] for position in positions[len(own) :]]
+
+        catalogue = Catalogue.joined([self.catalogue.part(0, end), Catalogue.of(add, end, superseded)])
+        edited = Timeline(catalogue, fetch_either, len(catalogue))
+        edited.live[:end] &= self.live[:end] | ~self.catalogue.in_force(end)[:end]
+        edited.live[[position - 1 for position in drop]] = False
+        edited.position = self.position
+        return edited
+
+    def facts(self, rows: Rows) -> list[Fact]:
+        positions = (rows + 1).tolist()
+        return list(map(Fact, positions, self.fetch(positions)))
+
+    def rows(self, kind: type[ev.Event], first: dt.date = dt.date.min, last: dt.date = dt.date.max) -> Rows:
+        """The rows in force of one kind, dated from `first` through `last`."""
+        rows = self.catalogue.rows(kind)
+        dates = self.catalogue.date[rows]
+        return rows[self.live[rows] & (dates >= first.toordinal()) & (dates <= last.toordinal())]
+
+    def of(
+        self, kind: type[_E], first: dt.date = dt.date.min, last: dt.date = dt.date.max
+    ) -> list[tuple[int, _E]]:
+        """Position and event of the facts of one kind, as recorded and in journal order."""
+        return [(fact.position, cast(_E, fact.event)) for fact in self.facts(self.rows(kind, first, last))]
+
+    @functools.cached_property
+    def calendar(self) -> Calendar:
+        recorded = {
+            year: frozenset(day for day in event.closed if day.year == year)
+            for _, event in self.of(ev.CalendarRecorded)
+            for year in event.years
+        }
+        changes = sorted((event for _, event in self.of(ev.CalendarChanged)), key=lambda e: e.id or "")
+        return Calendar(recorded, {event.date: event.status for event in changes})
+
+    @functools.cached_property
+    def launches(self) -> dict[str, ev.IndexLaunched]:
+        return {event.index: event for _, event in self.of(ev.IndexLaunched)}
+
+    @functools.cached_property
+    def launches_on(self) -> dict[dt.date, list[tuple[int, ev.IndexLaunched]]]:
+        by_day: dict[dt.date, list[tuple[int, ev.IndexLaunched]]] = {}
+        for position, event in self.of(ev.IndexLaunched):
+            by_day.setdefault(event.date, []).append((position, event))
+        return by_day
+
+    @property
+    def last_day(self) -> dt.date | None:
+        """The last day with a level: the last with prices, or a later launch."""
+        return max([*self.priced_days[-1:], *self.launches_on], default=None)
+
+    @functools.cached_property
+    def priced_days(self) -> list[dt.date]:
+        days = np.unique(self.catalogue.date[self.rows(ev.PricesRecorded)])
+        return list(map(dt.date.fromordinal, days.tolist()))
+
+    @property
+    def first_day(self) -> dt.date | None:
+        """The first day on which any fact is needed."""
+        first = int(self.catalogue.first.min(where=self.live, initial=NEVER))
+        dividends = self.catalogue.dividends_going_ex(0, first)
+        first = int(self.catalogue.linked[dividends].min(where=self.live[dividends], initial=first))
+        return None if first == NEVER else dt.date.fromordinal(first)
+
+    def between(self, after: dt.date, through: dt.date) -> dict[int, list[Fact]]:
+        """The facts first needed after one day and through another, by that day's ordinal."""
+        low, high, first = after.toordinal(), through.toordinal(), self.catalogue.first
+        rows = np.flatnonzero((first > low) & (first <= high) & self.live)
+        if len(self.catalogue.mergers):
+            rows = np.setdiff1d(rows, self.catalogue.mergers, assume_unique=True)
+        by_day: dict[int, list[Fact]] = {day: [] for day in range(low + 1, high + 1)}
+        facts = self.facts(rows)
+        for day, fact in zip(first[rows].tolist(), facts, strict=True):
+            by_day[day].append(fact)
+        if len(self.catalogue.adjusted_prices):
+            self._undo_adjustments(facts)
+        for day, fact in self._mergers(low, high) + self._unannounced_dividends(low, high):
+            by_day[day].append(fact)
+        return by_day
+
+    def _mergers(self, low: int, high: int) -> list[tuple[int, Fact]]:
+        catalogue, found = self.catalogue, []
+        dates = catalogue.date[catalogue.mergers]
+        near = catalogue.mergers[(dates > low - _MERGER_SPAN) & (dates <= high + _MERGER_SPAN)]
+        delistings = self._counterparts(near[self.live[near]], self.rows(ev.Delisted))
+        for row, days in delistings.items():
+            date = int(catalogue.date[row])
+            day = min(days, key=lambda other: (abs(other - date), other), default=date)
+            if low < day <= high:
+                event = cast(ev.SharesChanged, self.fetch([row + 1])[0])
+                found.append((day, Fact(row + 1, attrs.evolve(event, adjust_on=dt.date.fromordinal(day)))))
+        return found
+
+    def _counterparts(self, rows: Rows, others: Rows) -> dict[int, list[int]]:
+        """For each row, the dates of the other rows about the same issue within a merger's span."""
+        subject, date = self.catalogue.subject, self.catalogue.date
+        if not len(rows):
+            return {}
+        others = others[np.isin(subject[others], subject[rows])]
+        by_issue: dict[int, list[int]] = {}
+        for key, day in zip(subject[others].tolist(), date[others].tolist(), strict=True):
+            by_issue.setdefault(key, []).append(day)
+        return {
+            row: [other for other in by_issue.get(key, ()) if abs(other - day) <= _MERGER_SPAN]
+            for row, key, day in zip(rows.tolist(), subject[rows].tolist(), date[rows].tolist(), strict=True)
+        }
+
+    def _unannounced_dividends(self, low: int, high: int) -> list[tuple[int, Fact]]:
+        """Ex-dates that no earlier fact names, each as an estimate without an amount."""
+        catalogue, found = self.catalogue, []
+        rows = catalogue.dividends_going_ex(low, high)
+        for row in self._not_named_earlier(rows[self.live[rows]], self.live).tolist():
+            ex_date = dt.date.fromordinal(int(catalogue.linked[row]))
+            code = code_of(int(catalogue.subject[row]))
+            estimate = ev.DividendEstimated(date=ex_date - DAY, code=code, ex_date=ex_date)
+            found.append((ex_date.toordinal(), Fact(row + 1, estimate)))
+        return found
+
+    def _not_named_earlier(self, dividends: Rows, live: NDArray[np.bool_]) -> Rows:
+        catalogue = self.catalogue
+        late = dividends[catalogue.date[dividends] >= catalogue.linked[dividends]]
+        if not len(late):
+            return late
+        ex_dates = catalogue.linked[late]
+        early = catalogue.dividends_going_ex(int(ex_dates.min()) - 1, int(ex_dates.max()))
+        early = early[live[early] & (catalogue.date[early] < catalogue.linked[early])]
+        return late[~np.isin(catalogue.dividend_keys(late), catalogue.dividend_keys(early))]
+
+    @functools.cached_property
+    def _splits(self) -> list[ev.Split]:
+        return [event for _, event in self.of(ev.Split)]
+
+    def _undo_adjustments(self, facts: list[Fact]) -> None:
+        for fact in facts:
+            if type(fact.event) is ev.PricesRecorded and fact.event.adjusted_through:
+                fact.event = self.as_traded(fact.event)
+
+    def as_traded(self, event: ev.PricesRecorded) -> ev.PricesRecorded:
+        """Prices with their adjustment for later splits undone."""
+        ratios: dict[str, Fraction] = {}
+        for split in self._splits if event.adjusted_through else ():
+            if event.date < split.date <= (event.adjusted_through or event.date):
+                ratios[split.code] = ratios.get(split.code, 1) * Fraction(split.new, split.old)
+        by_ratio: dict[Fraction, list[str]] = {}
+        for code, ratio in ratios.items():
+            by_ratio.setdefault(ratio, []).append(code)
+        closes, quotes = packed(event.closes), packed(event.quotes)
+        try:
+            for ratio, codes in by_ratio.items():
+                closes = closes.scaled(closes.among(codes), ratio)
+                quotes = quotes.scaled(quotes.among(codes), ratio) if quotes else quotes
+        except ValueError as error:
+            raise Refused(f"undoing the splits in the adjusted closes of {event.date}, {error}") from None
+        return attrs.evolve(event, closes=closes, quotes=quotes or None, adjusted_through=None)
+
+    def traded_value(self, since: Mapping[str, dt.date], through: dt.date) -> dict[str, int]:
+        """Whole yen traded in each code, from its own first day through a common last one."""
+        codes = sorted(since)
+        keys = np.array([key_of(code) for code in codes], np.uint32)
+        starts = np.array([since[code].toordinal() for code in codes])
+        total, rows = (
+            np.zeros(len(codes), np.int64),
+            self.rows(ev.PricesRecorded, min(since.values()), through),
+        )
+        for start in range(0, len(self.priced_days), 20):
+            days = [day.toordinal() for day in self.priced_days[start : start + 20]]
+            dates = self.catalogue.date[rows]
+            by_day: dict[int, NDArray[np.int64]] = {}
+            for fact in self.facts(rows[(dates >= days[0]) & (dates <= days[-1])]):
+                if traded := packed(cast(ev.PricesRecorded, fact.event).traded_value):
+                    today = by_day.setdefault(fact.event.date.toordinal(), np.zeros_like(total))
+                    at = traded.codes.searchsorted(keys).clip(max=len(traded) - 1)
+                    np.copyto(today, traded.units[at] // 10**traded.places, where=traded.codes[at] == keys)
+            for day, today in by_day.items():
+                total += today * (starts <= day)
+        return dict(zip(codes, total.tolist(), strict=True))
+
+    def parts_from(self, position: int) -> dt.date:
+        """The first day whose replay may differ from that of the book as known at a position.
+
+        `date.max` when there is none. Up to the day before, the two can share a snapshot.
+        """
+        catalogue = self.catalogue
+        other = catalogue.in_force(position)
+        rows = np.flatnonzero(other != self.live)
+        if not len(rows):
+            return dt.date.max
+        kinds, days = catalogue.kind[rows], [int(catalogue.first[rows].min())]
+        unannounced = self._not_named_earlier(rows[catalogue.is_dividend(rows)], other & self.live)
+        days += catalogue.linked[unannounced].tolist()
+        mergers = rows[(kinds == KINDS[ev.SharesChanged]) & (catalogue.linked[rows] > 0)]
+        for pairs in (
+            self._counterparts(mergers, catalogue.rows(ev.Delisted)),
+            self._counterparts(rows[kinds == KINDS[ev.Delisted]], catalogue.mergers),
+        ):
+            days += [day for others in pairs.values() for day in others]
+        if len(splits := rows[kinds == KINDS[ev.Split]]):
+            adjusted = catalogue.adjusted_prices
+            days += catalogue.date[
+                adjusted[catalogue.linked[adjusted] >= catalogue.date[splits].min()]
+            ].tolist()
+        return dt.date.fromordinal(min(days))
