@@ -33,8 +33,8 @@ class Definition:
     def extended(self, table: Parameters) -> "Definition":
         """With a table's parameters on every day, then its `changes`, a table of parameters by date."""
         own = {name: value for name, value in table.items() if name != "changes"}
-        changes = [(day, {n: v for n, v in change.items() if n not in own}) for day, change in self.changes]
-        changes += _dated(table.get("changes", {}))
+        inherited = [(day, {n: v for n, v in change.items() if n not in own}) for day, change in self.changes]
+        changes = [*inherited, *_dated(table.get("changes", {}))]
         kept = sorted((change for change in changes if change[1]), key=lambda change: change[0])
         extended = Definition(self.rules.changed(own), tuple(kept))
         for day in [dt.date.min, *(day for day, _ in kept)]:

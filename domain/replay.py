@@ -74,7 +74,7 @@ class Replay:
         self._strays: list[Notice] = []
 
     def days(self, through: dt.date) -> Iterator[Day]:
-        """Each business day after the state's, through a day. The state stands at the close of the one yielded."""
+        """Each business day still to come, through a day. The state stands at the yielded one's close."""
         while (day := self.open_next(through)) is not None:
             yield self.close(day)
 

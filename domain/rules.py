@@ -117,13 +117,8 @@ class Rules:
     @property
     def tracks(self) -> bool:
         """Whether it simply holds its universe each day, with nothing to select or weigh."""
-        plain = (self.selection, self.weighting, self.min_ffw, self.most_traded) == (
-            "ranked",
-            "float_value",
-            0,
-            1,
-        )
-        return plain and not (self.review_months or self.count or self.cap)
+        plain = self.selection == "ranked" and self.weighting == "float_value" and self.most_traded == ONE
+        return plain and not (self.review_months or self.count or self.cap or self.min_ffw)
 
     @property
     def omitted_factors(self) -> tuple[str, ...]:

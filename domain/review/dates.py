@@ -13,7 +13,7 @@ _WEDNESDAY = 2
 
 @frozen
 class ReviewDates:
-    """Selected on the close of `base`, weighed on that of `weighting`, in force from the open of `effective`."""
+    """Selected at the close of `base`, weighed at that of `weighting`, in force from `effective`."""
 
     base: dt.date
     weighting: dt.date

@@ -32,7 +32,7 @@ class Weighing:
 
 @frozen(kw_only=True)
 class Review:
-    """`status` is provisional (worked out, not recorded), computed (recorded), official or given (by a launch).
+    """`status` is provisional (not recorded), computed (recorded), official or given (by a launch).
 
     `verdicts` are always the rules' own, so that they can be held against a recorded decision. They are
     empty when nobody asked for them or, with a note, when their inputs are missing.
