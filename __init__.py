@@ -1,1 +1,56 @@
-"""kijun: Tokyo Stock Exchange indices, replayed exactly from an append-only book."""
+"""kijun: an event-sourced engine that calculates Tokyo Stock Exchange indices exactly.
+
+The names in `__all__` are the public API. They load on first use, so that importing kijun is quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from .domain.version import ENGINE as __version__
+
+if TYPE_CHECKING:
+    from . import events
+    from .adapters.book import Book, Receipt
+    from .domain.entries import Entry
+    from .domain.errors import KijunError, PositionConflict, Problem, Refused, StoreError
+    from .projections.audit import Audit
+    from .projections.levels import Stopped
+    from .projections.table import Table
+
+__all__ = [
+    "Audit",
+    "Book",
+    "Entry",
+    "KijunError",
+    "PositionConflict",
+    "Problem",
+    "Receipt",
+    "Refused",
+    "Stopped",
+    "StoreError",
+    "Table",
+    "__version__",
+    "events",
+]
+
+_HOMES = {
+    "adapters.book": ("Book", "Receipt"),
+    "domain.entries": ("Entry",),
+    "domain.errors": ("KijunError", "PositionConflict", "Problem", "Refused", "StoreError"),
+    "projections.audit": ("Audit",),
+    "projections.levels": ("Stopped",),
+    "projections.table": ("Table",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "events":
+            return importlib.import_module(".events", __name__)
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f".{home}", __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

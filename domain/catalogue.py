@@ -20,6 +20,8 @@ KINDS: dict[type[ev.Event], int] = {kind: n for n, (_, kind) in enumerate(sorted
 _LAUNCH_LEAD = 125
 # A closed day can move a month-end that a fact of months before is scheduled on.
 _CALENDAR_LEAD = 190
+# A delisting further than this from a merger belongs to another use of the code.
+MERGER_SPAN = 366
 # The first review of the two averages, on 1 April 2022, uses the segments of 4 April.
 FIRST_AVERAGES_DAY = dt.date(2022, 4, 1)
 RESTRUCTURING_DAY = dt.date(2022, 4, 4)
@@ -152,6 +154,70 @@ class Catalogue:
         rows = np.flatnonzero((self.linked > after) & (self.linked <= through))
         return rows[self.is_dividend(rows)]
 
-    def dividend_keys(self, rows: Rows) -> NDArray[np.int64]:
+    def unannounced(
+        self, rows: Rows, standing: NDArray[np.bool_], *, in_turn: bool = False
+    ) -> NDArray[np.bool_]:
+        """Which of these rows are dividends that no standing fact names before their ex-date.
+
+        With `in_turn`, a fact that was recorded after the row does not count.
+        """
+        late = self.is_dividend(rows) & (self.date[rows] >= self.linked[rows])
+        if not late.any():
+            return late
+        ex_dates = self.linked[rows[late]]
+        early = self.dividends_going_ex(int(ex_dates.min()) - 1, int(ex_dates.max()))
+        early = early[standing[early] & (self.date[early] < self.linked[early])]
+        if len(early):
+            named, firsts = np.unique(self._dividend_keys(early), return_index=True)
+            keys = self._dividend_keys(rows[late])
+            at = named.searchsorted(keys).clip(max=len(named) - 1)
+            late[late.copy()] = (named[at] != keys) | (in_turn & (early[firsts[at]] > rows[late]))
+        return late
+
+    def _dividend_keys(self, rows: Rows) -> NDArray[np.int64]:
         """One number for each pair of code and ex-date."""
         return self.linked[rows].astype(np.int64) << 32 | self.subject[rows]
+
+    def counterparts(self, rows: Rows, others: Rows) -> dict[int, list[int]]:
+        """For each row, the dates of the other rows about the same issue within a merger's span."""
+        subject, date = self.subject, self.date
+        if not len(rows):
+            return {}
+        others = others[np.isin(subject[others], subject[rows])]
+        by_issue: dict[int, list[int]] = {}
+        for key, day in zip(subject[others].tolist(), date[others].tolist(), strict=True):
+            by_issue.setdefault(key, []).append(day)
+        return {
+            row: [other for other in by_issue.get(key, ()) if abs(other - day) <= MERGER_SPAN]
+            for row, key, day in zip(rows.tolist(), subject[rows].tolist(), date[rows].tolist(), strict=True)
+        }
+
+    def reach(self, rows: Rows, standing: NDArray[np.bool_]) -> NDArray[np.uint32]:
+        """For each of some ascending rows, the first day whose replay can depend on its being in force."""
+        kinds, days = self.kind[rows], self.first[rows]
+        unannounced = self.unannounced(rows, standing, in_turn=True)
+        days[unannounced] = self.linked[rows[unannounced]]
+        mergers = rows[(kinds == KINDS[ev.SharesChanged]) & (self.linked[rows] > 0)]
+        tied = self.counterparts(mergers, self.rows(ev.Delisted))
+        tied |= self.counterparts(rows[kinds == KINDS[ev.Delisted]], self.mergers)
+        if len(adjusted := self.adjusted_prices):
+            for row in rows[kinds == KINDS[ev.Split]].tolist():
+                restated = self.date[adjusted[self.linked[adjusted] >= self.date[row]]]
+                tied[row] = [int(restated.min(initial=NEVER))]
+        for at, others in zip(rows.searchsorted(list(tied)).tolist(), tied.values(), strict=True):
+            days[at] = min([days[at], *others])
+        return days
+
+    def reaches(self, after: int, through: int) -> NDArray[np.uint32]:
+        """For each entry in a range, the first day whose replay its arrival can change."""
+        standing = self.in_force(through)
+        days = self.reach(np.arange(after, through), standing)
+        undone: dict[int, list[int]] = {}
+        for by, target in sorted(self.superseded + self.retracted):
+            undone.setdefault(by, []).extend([target, *undone.get(target, ())])
+        undone = {by: targets for by, targets in undone.items() if after < by <= through}
+        rows = np.unique(np.array([target - 1 for targets in undone.values() for target in targets], np.intp))
+        of = dict(zip((rows + 1).tolist(), self.reach(rows, standing).tolist(), strict=True))
+        for by, targets in undone.items():
+            days[by - after - 1] = min(int(days[by - after - 1]), *map(of.__getitem__, targets))
+        return days

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from . import events as ev
 from .calendar import DAY, Calendar
-from .catalogue import KINDS, NEVER, Catalogue, Rows
+from .catalogue import MERGER_SPAN, NEVER, Catalogue, Rows
 from .codes import code_of, key_of
 from .entries import Fact
 from .errors import Refused
@@ -27,9 +27,6 @@ _E = TypeVar("_E", bound=ev.Event)
 
 # Whole events for ascending positions.
 Fetch = Callable[[Sequence[int]], list[ev.Event]]
-
-# A delisting further than this from a merger belongs to another use of the code.
-_MERGER_SPAN = 366
 
 
 class Timeline:
@@ -142,8 +139,8 @@ class Timeline:
     def _mergers(self, low: int, high: int) -> list[tuple[int, Fact]]:
         catalogue, found = self.catalogue, []
         dates = catalogue.date[catalogue.mergers]
-        near = catalogue.mergers[(dates > low - _MERGER_SPAN) & (dates <= high + _MERGER_SPAN)]
-        delistings = self._counterparts(near[self.live[near]], self.rows(ev.Delisted))
+        near = catalogue.mergers[(dates > low - MERGER_SPAN) & (dates <= high + MERGER_SPAN)]
+        delistings = catalogue.counterparts(near[self.live[near]], self.rows(ev.Delisted))
         for row, days in delistings.items():
             date = int(catalogue.date[row])
             day = min(days, key=lambda other: (abs(other - date), other), default=date)
@@ -152,40 +149,16 @@ class Timeline:
                 found.append((day, Fact(row + 1, attrs.evolve(event, adjust_on=dt.date.fromordinal(day)))))
         return found
 
-    def _counterparts(self, rows: Rows, others: Rows) -> dict[int, list[int]]:
-        """For each row, the dates of the other rows about the same issue within a merger's span."""
-        subject, date = self.catalogue.subject, self.catalogue.date
-        if not len(rows):
-            return {}
-        others = others[np.isin(subject[others], subject[rows])]
-        by_issue: dict[int, list[int]] = {}
-        for key, day in zip(subject[others].tolist(), date[others].tolist(), strict=True):
-            by_issue.setdefault(key, []).append(day)
-        return {
-            row: [other for other in by_issue.get(key, ()) if abs(other - day) <= _MERGER_SPAN]
-            for row, key, day in zip(rows.tolist(), subject[rows].tolist(), date[rows].tolist(), strict=True)
-        }
-
     def _unannounced_dividends(self, low: int, high: int) -> list[tuple[int, Fact]]:
         """Ex-dates that no earlier fact names, each as an estimate without an amount."""
         catalogue, found = self.catalogue, []
         rows = catalogue.dividends_going_ex(low, high)
-        for row in self._not_named_earlier(rows[self.live[rows]], self.live).tolist():
+        for row in rows[self.live[rows] & catalogue.unannounced(rows, self.live)].tolist():
             ex_date = dt.date.fromordinal(int(catalogue.linked[row]))
             code = code_of(int(catalogue.subject[row]))
             estimate = ev.DividendEstimated(date=ex_date - DAY, code=code, ex_date=ex_date)
             found.append((ex_date.toordinal(), Fact(row + 1, estimate)))
         return found
-
-    def _not_named_earlier(self, dividends: Rows, live: NDArray[np.bool_]) -> Rows:
-        catalogue = self.catalogue
-        late = dividends[catalogue.date[dividends] >= catalogue.linked[dividends]]
-        if not len(late):
-            return late
-        ex_dates = catalogue.linked[late]
-        early = catalogue.dividends_going_ex(int(ex_dates.min()) - 1, int(ex_dates.max()))
-        early = early[live[early] & (catalogue.date[early] < catalogue.linked[early])]
-        return late[~np.isin(catalogue.dividend_keys(late), catalogue.dividend_keys(early))]
 
     @functools.cached_property
     def _splits(self) -> list[ev.Split]:
@@ -241,23 +214,6 @@ class Timeline:
 
         `date.max` when there is none. Up to the day before, the two can share a snapshot.
         """
-        catalogue = self.catalogue
-        other = catalogue.in_force(position)
-        rows = np.flatnonzero(other != self.live)
-        if not len(rows):
-            return dt.date.max
-        kinds, days = catalogue.kind[rows], [int(catalogue.first[rows].min())]
-        unannounced = self._not_named_earlier(rows[catalogue.is_dividend(rows)], other & self.live)
-        days += catalogue.linked[unannounced].tolist()
-        mergers = rows[(kinds == KINDS[ev.SharesChanged]) & (catalogue.linked[rows] > 0)]
-        for pairs in (
-            self._counterparts(mergers, catalogue.rows(ev.Delisted)),
-            self._counterparts(rows[kinds == KINDS[ev.Delisted]], catalogue.mergers),
-        ):
-            days += [day for others in pairs.values() for day in others]
-        if len(splits := rows[kinds == KINDS[ev.Split]]):
-            adjusted = catalogue.adjusted_prices
-            days += catalogue.date[
-                adjusted[catalogue.linked[adjusted] >= catalogue.date[splits].min()]
-            ].tolist()
-        return dt.date.fromordinal(min(days))
+        other = self.catalogue.in_force(position)
+        days = self.catalogue.reach(np.flatnonzero(other != self.live), other & self.live)
+        return dt.date.fromordinal(int(days.min(initial=NEVER)))

@@ -74,6 +74,10 @@ class Journal:
         digest, provenance = header(row)
         return Head(row[0], digest, provenance.recorded_at)
 
+    def end(self) -> int:
+        """The last position, even of a journal that is damaged there."""
+        return self._table.end()
+
     def hash_at(self, position: int) -> str:
         return self._at(position)[0] if position else GENESIS
 

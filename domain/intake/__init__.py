@@ -1,1 +1,46 @@
-"""What a batch of events must satisfy to enter a book, and which of them are new."""
+"""Which events of a batch are new to a book, and what they must satisfy to enter it."""
+
+from collections.abc import Collection, Sequence
+
+from .. import events as ev
+from ..catalogue import first_day
+from ..entries import Draft, Source
+from ..numbers import exact
+from ..timeline import Timeline
+from . import dates, identity, indices, memberships, prices, references
+from .sifting import Sifting
+
+__all__ = ["Sifting", "admit", "with_drafts"]
+
+
+@exact
+def admit(
+    drafts: Sequence[Draft], timeline: Timeline, *, correct: bool, lenient: Collection[Source] = ()
+) -> Sifting:
+    """Sift a batch of canonical events. Its `kept` drafts are in the order that replay reads them."""
+    sifting = Sifting(correct)
+    own: dict[type[ev.Event], list[Draft]] = {ev.PricesRecorded: [], ev.MembershipChanged: []}
+    others: list[Draft] = []
+    for draft in references.about_known_issues(drafts, timeline, lenient, sifting):
+        own.get(type(draft.event), others).append(draft)
+    identity.sift(others, timeline, sifting)
+    memberships.sift(own[ev.MembershipChanged], timeline, sifting)
+    framing = [draft for draft in sifting.kept if type(draft.event) in (ev.Split, ev.CalendarChanged)]
+    framed = with_drafts(timeline, framing) if framing else timeline
+    prices.sift(own[ev.PricesRecorded], timeline, framed, sifting)
+    dates.refuse_closed_days(framed.calendar, sifting)
+    dates.split_once(timeline, framed.calendar, sifting)
+    indices.settle(timeline, sifting)
+    if not len(timeline.rows(ev.BookForked)):
+        for draft in others:
+            if type(draft.event) is ev.PricesShocked:
+                sifting.refuse(draft, "prices_shocked belongs in a what-if, not in a book of record")
+    sifting.kept.sort(key=lambda draft: first_day(draft.event))
+    sifting.kept[:0] = dates.calendar_needed(timeline, sifting.kept)
+    return sifting
+
+
+def with_drafts(timeline: Timeline, drafts: Sequence[Draft]) -> Timeline:
+    """The timeline as it would be with these drafts appended."""
+    superseded = [(at, old) for at, draft in enumerate(drafts, timeline.end + 1) for old in draft.supersedes]
+    return timeline.edited([draft.event for draft in drafts], superseded=superseded)

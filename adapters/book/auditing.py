@@ -1,0 +1,44 @@
+"""An audit: the hash chain, a head kept elsewhere, then every publication. It trusts no cache."""
+
+import re
+
+from attrs import evolve
+
+from ...domain.errors import Refused
+from ...domain.events import BookForked
+from ...projections.audit import Audit, Failure, publications_of, recalculate, restatements
+from ...projections.history import Progress
+from ..store import Journal
+from .reading import Reader
+
+
+def audit(journal: Journal, head: str | None, progress: Progress | None) -> Audit:
+    if head is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", head.strip()):
+        raise Refused("a head is the 64 hexadecimal digits that an earlier audit printed")
+    end = journal.end()
+    if damage := journal.verify(end):
+        failure = Failure(damage.position, damage.cause)
+        sound = damage.position - 1
+        return Audit(
+            position=sound,
+            head=journal.hash_at(sound),
+            publications=0,
+            restatements=restatements([]),
+            failure=failure,
+        )
+    timeline = Reader(journal, None, progress).history(end).timeline
+    publications = publications_of(timeline)
+    found = Audit(
+        position=end,
+        head=journal.hash_at(end),
+        publications=len(publications),
+        restatements=evolve(restatements(publications), position=end),
+        failure=recalculate(timeline, publications, progress),
+        notes=tuple(f"this book is a what-if of {event.parent}" for _, event in timeline.of(BookForked)),
+    )
+    if head is None or not found.ok:
+        return found
+    if (position := journal.position_of(head)) is None:
+        cause = f"no entry has the hash {head.strip()}: the book was cut or rewritten, or is another"
+        return evolve(found, failure=Failure(None, cause))
+    return evolve(found, notes=(*found.notes, f"the head that was given is entry {position}"))

@@ -1,0 +1,211 @@
+"""A book of record: opening it, and everything that appends to it."""
+
+import datetime as dt
+import getpass
+import os
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Self
+
+from attrs import evolve
+
+from ...domain import events as ev
+from ...domain.entries import Draft, Source
+from ...domain.errors import Problem, Refused
+from ...domain.event_format import checked, parse_event
+from ...projections import publication
+from ...projections.history import History, Progress
+from .. import readers
+from ..store import Journal
+from . import arguments
+from .arguments import Date, Number
+from .cache import Cache, default_path
+from .questions import Questions
+from .reading import Reader
+from .writing import Act, Plan, Receipt, Writer, plan_facts, plan_retraction
+
+_Path = str | os.PathLike[str]
+
+
+class Book(Questions):
+    """One append-only journal, and the indices that replay it. Safe between threads and between processes.
+
+    Each write is all or nothing, and is recorded as the work of its `user`, or else of the book's.
+    """
+
+    def __init__(self, reader: Reader, user: str) -> None:
+        """Use `Book.open`."""
+        self._reader, self._writer, self._user = reader, Writer(reader), user
+
+    @classmethod
+    def open(
+        cls,
+        location: _Path = "kijun.db",
+        *,
+        read_only: bool = False,
+        user: str | None = None,
+        cache: bool | _Path = True,
+        progress: Progress | None = None,
+    ) -> Self:
+        """Open a path, `:memory:` or a postgresql:// URL. A new book comes into being with its first entry.
+
+        `cache` is where to keep snapshots, or False for nowhere. `progress` is called during long work with
+        what is being done, how much of it is done and how much there is.
+        """
+        who = arguments.optional_text("user", user) or _login()
+        journal = Journal.open(location, read_only=read_only)
+        path = default_path(journal.location, journal.path) if isinstance(cache, bool) else Path(cache)
+        return cls(Reader(journal, Cache(path) if cache else None, progress), who)
+
+    def close(self) -> None:
+        self._reader.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Book {self.location}>"
+
+    def record(
+        self,
+        *events: ev.Event | Mapping[str, Any],
+        correct: bool = False,
+        reason: str | None = None,
+        expected_position: int | None = None,
+        idempotency_key: str | None = None,
+        user: str | None = None,
+    ) -> Receipt:
+        """Record events, given as objects or as the fields of the event format, skipping those it has.
+
+        Another value for a recorded fact, or a fact that moves a published level, needs `correct` and a
+        `reason`. Raises `PositionConflict` if the book is not at `expected_position`. A retry with the same
+        `idempotency_key` records nothing and gives the first attempt's position.
+        """
+        key = arguments.optional_text("idempotency key", idempotency_key)
+        act = evolve(
+            self._act(user, reason, correct), expected_position=expected_position, idempotency_key=key
+        )
+        drafts = _drafts(events)
+        return self._writer.write(lambda history: plan_facts(history, drafts, correct=correct), act)
+
+    def import_files(
+        self,
+        *sources: object,
+        correct: bool = False,
+        reason: str | None = None,
+        dry_run: bool = False,
+        user: str | None = None,
+    ) -> Receipt:
+        """Record what files, folders and polars or pandas frames hold, each recognised by its content."""
+        act = evolve(self._act(user, reason, correct), dry_run=dry_run)
+        readings = readers.read(sources, self._history(None).timeline.calendar)
+        if exports := [reading.export for reading in readings if reading.export]:
+            if len(exports) > 1 or any(reading.drafts for reading in readings):
+                raise Refused(Problem("it is a whole book's export, so import it alone", str(exports[0])))
+            return self._restore(exports[0], dry_run)
+        drafts = [draft for reading in readings for draft in reading.drafts]
+        lenient = {reading.source for reading in readings if reading.lenient}
+        receipt = self._writer.write(lambda h: plan_facts(h, drafts, correct=correct, lenient=lenient), act)
+        notes = [f"{r.source.name}: {text}" for r in readings for text in [r.format, *r.notes] if text]
+        return evolve(receipt, notes=(*notes, *receipt.notes))
+
+    def launch(
+        self,
+        index: str,
+        on: Date,
+        *,
+        level: Number | None = None,
+        total_return: Number | None = None,
+        members: Iterable[str] | None = None,
+        holdings: _Path | Mapping[str, Number] | None = None,
+        definition: _Path | Mapping[str, Any] | None = None,
+        correct: bool = False,
+        reason: str | None = None,
+        user: str | None = None,
+    ) -> Receipt:
+        """Start an index at a day's close. `holdings` and `definition` are files, or what they would hold."""
+        source: Source | None = None
+        notes: list[str] = []
+        if isinstance(definition, str | os.PathLike):
+            source, definition = Source(os.fspath(definition)), readers.read_toml(definition)
+        shares: Mapping[str, Number | Decimal] | None = None
+        if isinstance(holdings, str | os.PathLike):
+            held = readers.read_holdings(holdings)
+            source, shares, notes = held.source, held.shares, [f"{held.source.name}: {n}" for n in held.notes]
+        else:
+            shares = holdings
+        fields = {"type": ev.IndexLaunched.TYPE, "index": index, "date": on, "definition": definition}
+        event = parse_event(
+            fields | {"level": level, "total_return": total_return, "members": members, "holdings": shares}
+        )
+        act = self._act(user, reason, correct)
+        receipt = self._writer.write(lambda h: plan_facts(h, [Draft(event, source)], correct=correct), act)
+        return evolve(receipt, notes=(*notes, *receipt.notes))
+
+    def retract(self, position: int, *, reason: str, user: str | None = None) -> Receipt:
+        """Record that an entry no longer counts. The entry itself stays, as does every earlier answer."""
+        return self._writer.write(lambda h: plan_retraction(h, position), self._act(user, reason, True))
+
+    def publish(
+        self,
+        through: Date,
+        *,
+        restate: bool | None = None,
+        reason: str | None = None,
+        user: str | None = None,
+    ) -> Receipt:
+        """Record the reviews then due, and every index's levels for each day not yet published.
+
+        Days that corrections have moved since the last publication are restated. `restate=False` fixes
+        forward, leaving them as published; `restate=True` also takes up days that were left so before.
+        """
+        day = arguments.date(through)
+        return self._writer.write(
+            lambda h: _plan_publication(h, day, restate), self._act(user, reason, False)
+        )
+
+    def _act(self, user: str | None, reason: str | None, correcting: bool) -> Act:
+        why = arguments.optional_text("reason", reason)
+        if correcting and not why:
+            raise Refused("a correction needs a reason: give --reason")
+        return Act(user=arguments.optional_text("user", user) or self._user, reason=why)
+
+    def _restore(self, export: Path, dry_run: bool) -> Receipt:
+        count, head = self._reader.journal.restore(export, dry_run=dry_run), self.head()
+        recorded = {"entries of the export": count} if count else {}
+        return Receipt(
+            position=head.position, head=head.hash, recorded=recorded, notes=(f"{export}: a book's export",)
+        )
+
+
+def _drafts(events: Iterable[object]) -> list[Draft]:
+    drafts, problems = [], []
+    for number, event in enumerate(events, 1):
+        try:
+            drafts.append(Draft(parse_event(event) if isinstance(event, Mapping) else checked(event)))  # type: ignore[arg-type]
+        except Refused as refusal:
+            problems += [Problem(f"event {number}: {problem.message}") for problem in refusal.problems]
+    if problems:
+        raise Refused(*problems)
+    return drafts
+
+
+def _plan_publication(history: History, through: dt.date, restate: bool | None) -> Plan:
+    due = publication.due(history, through, restate)
+    notes = [
+        f"{what} {len(days):,} day{'s' * (len(days) != 1)}, {days[0]} to {days[-1]}"
+        for what, days in (("published", due.published), ("restated", due.restated))
+        if days
+    ]
+    return Plan(due.drafts, tuple(notes) or (f"everything through {through} is already published",))
+
+
+def _login() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError, ImportError):
+        return "unknown"

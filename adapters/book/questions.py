@@ -1,0 +1,165 @@
+"""The half of a Book that only reads. Every question takes `known_at`, and none appends."""
+
+import datetime as dt
+import os
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar
+
+from attrs import evolve
+
+from ...domain import values
+from ...domain.entries import Entry
+from ...domain.events import BookForked
+from ...projections import adjustments, constituents, corrections, indices, journal, levels, reconciliation
+from ...projections.audit import Audit
+from ...projections.history import History
+from ...projections.table import Table
+from .. import readers
+from ..store import Head, Subscription
+from . import arguments, auditing, searching
+from .arguments import Date, KnownAt, Number
+from .reading import Reader
+
+_Row = TypeVar("_Row", bound=tuple[Any, ...])
+
+
+class Questions:
+    _reader: Reader
+
+    @property
+    def location(self) -> str:
+        """The book's path or URL, without any password."""
+        return self._reader.journal.location
+
+    def head(self) -> Head:
+        """The position, hash and time of the last entry."""
+        return self._reader.journal.head()
+
+    def levels(
+        self,
+        index: str,
+        *,
+        start: Date | None = None,
+        end: Date | None = None,
+        as_published: bool = False,
+        known_at: KnownAt = None,
+    ) -> Table[levels.Level]:
+        """Each business day's levels. Raises `Stopped` if an input is missing from some day on."""
+        history, of = self._history(known_at), levels.published_levels if as_published else levels.levels
+        return _stamped(of(history, arguments.index(index), *_period(start, end)), history)
+
+    def constituents(
+        self, index: str, on: Date, *, known_at: KnownAt = None
+    ) -> Table[constituents.Constituent]:
+        """What the index holds at a day's close, the heaviest first."""
+        history = self._history(known_at)
+        return _stamped(
+            constituents.constituents(history, arguments.index(index), arguments.date(on)), history
+        )
+
+    def adjustments(
+        self,
+        index: str,
+        *,
+        start: Date | None = None,
+        end: Date | None = None,
+        variant: str = "price",
+        known_at: KnownAt = None,
+    ) -> Table[adjustments.Adjustment]:
+        """Every change of one variant's divisor, with its causes and the entries behind them."""
+        history, name, number = (
+            self._history(known_at),
+            arguments.index(index),
+            levels.variant_number(variant),
+        )
+        return _stamped(adjustments.adjustments(history, name, *_period(start, end), number), history)
+
+    def reconcile(
+        self,
+        index: str,
+        series: str | os.PathLike[str] | Mapping[Date, Number],
+        *,
+        tolerance_bp: Number = 0,
+        variant: str = "price",
+        column: str | None = None,
+        known_at: KnownAt = None,
+    ) -> Table[reconciliation.Difference]:
+        """Our levels against a published series: a file, or levels by date. It is `ok` if all are within."""
+        if isinstance(series, Mapping):
+            level = values.within(0, 10**12, above=True)
+            theirs = {arguments.date(day): arguments.read(str(day), level, n) for day, n in series.items()}
+        else:
+            theirs = readers.read_series(series, column)
+        tolerance = arguments.read("tolerance", values.within(0, 10**6), tolerance_bp)
+        history, name, number = (
+            self._history(known_at),
+            arguments.index(index),
+            levels.variant_number(variant),
+        )
+        return _stamped(reconciliation.reconcile(history, name, theirs, number, tolerance), history)
+
+    def corrections(
+        self,
+        index: str | None = None,
+        *,
+        start: Date | None = None,
+        end: Date | None = None,
+        known_at: KnownAt = None,
+    ) -> Table[corrections.Correction]:
+        """Published levels beside the corrected ones, with the entries that came between."""
+        history, name = self._history(known_at), None if index is None else arguments.index(index)
+        return _stamped(corrections.corrections(history, name, *_period(start, end)), history)
+
+    def indices(self, *, known_at: KnownAt = None) -> Table[indices.Listing]:
+        """The launched indices with their last levels, then the other built-in definitions."""
+        history = self._history(known_at)
+        return _stamped(indices.indices(history), history)
+
+    def log(
+        self,
+        *,
+        after: int | None = None,
+        limit: int | None = None,
+        type: str | None = None,
+        code: str | None = None,
+        start: Date | None = None,
+        end: Date | None = None,
+        known_at: KnownAt = None,
+    ) -> Table[journal.Line]:
+        """The journal in brief. A `limit` keeps the first entries `after` a position, or else the last."""
+        history = self._history(known_at)
+        found = searching.positions(history.timeline, after, limit, type, code, *_period(start, end))
+        return _stamped(
+            journal.lines(history.timeline, searching.entries(self._reader.journal, found)), history
+        )
+
+    def entries(self, after: int = 0, *, known_at: KnownAt = None) -> Iterator[Entry]:
+        """The whole entries after a position, in the order of recording."""
+        return self._reader.journal.entries(after, self._reader.journal.resolve(arguments.known_at(known_at)))
+
+    def subscribe(self, after: int = 0, *, timeout: float | None = None) -> Subscription:
+        """The entries after a position, then each new one, until stopped or `timeout` seconds bring none."""
+        return self._reader.journal.subscribe(after, timeout=timeout)
+
+    def export(self, *, known_at: KnownAt = None) -> Iterator[str]:
+        """The journal as lines of JSON. Imported into an empty book, they give the same head."""
+        return self._reader.journal.export(self._reader.journal.resolve(arguments.known_at(known_at)))
+
+    def audit(self, *, head: str | None = None) -> Audit:
+        """Verify the chain and calculate every publication again. `head` is a hash kept elsewhere."""
+        return auditing.audit(self._reader.journal, head, self._reader.progress)
+
+    def _history(self, known_at: KnownAt) -> History:
+        return self._reader.history(arguments.known_at(known_at))
+
+
+def _period(start: Date | None, end: Date | None) -> tuple[dt.date | None, dt.date | None]:
+    return arguments.optional_date(start), arguments.optional_date(end)
+
+
+def _stamped(table: Table[_Row], history: History) -> Table[_Row]:
+    """Every answer says where the book stood, and a saved what-if's says that it is one."""
+    forks = [
+        f"this book is a what-if of {e.parent}, not a record" for _, e in history.timeline.of(BookForked)
+    ]
+    return evolve(table, position=history.timeline.position, warnings=(*forks, *table.warnings))

@@ -1,0 +1,45 @@
+"""What an index holds at a close."""
+
+import datetime as dt
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..domain.numbers import AMOUNT_STEP, ZERO, exact, plain, shown
+from .history import History
+from .questions import AtClose, at_close, title_of
+from .table import Table
+
+
+class Constituent(NamedTuple):
+    """`factor` is the index's own cap factor, coefficient or factor. `weight` is a fraction of 1."""
+
+    code: str
+    name: str | None
+    index_shares: Decimal
+    factor: Decimal
+    price: Decimal
+    weight: Decimal
+
+
+def constituents(history: History, index: str, on: dt.date) -> Table[Constituent]:
+    close = at_close(history, index, on)
+    rows, level = rows_of(close), close.day.closes[index].levels[0]
+    return Table(
+        Constituent._fields,
+        rows,
+        title=f"{title_of(history.timeline, index)} at the close of {close.day.date}",
+        notes=(f"{len(rows):,} constituents; the level is {level:,}",),
+        warnings=close.warnings,
+    )
+
+
+@exact
+def rows_of(close: AtClose) -> list[Constituent]:
+    """The heaviest first."""
+    index, market, rows = close.index, close.market, []
+    for code, shares in index.basket.shares.items():
+        price = market.prices.price(code) or ZERO
+        weight = plain((shares * price / index.market_value).quantize(AMOUNT_STEP))
+        factor = shown(index.constituents[code].factor)
+        rows.append(Constituent(code, market.issues[code].name, shown(shares), factor, shown(price), weight))
+    return sorted(rows, key=lambda row: (-row.weight, row.code))

@@ -1,0 +1,63 @@
+"""Our levels against a series published elsewhere."""
+
+import datetime as dt
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from ..domain.errors import Refused, some
+from ..domain.numbers import exact, half_up
+from .history import History
+from .levels import levels
+from .questions import span
+from .table import Table
+
+_HUNDREDTH = Decimal("0.01")
+
+
+class Difference(NamedTuple):
+    date: dt.date
+    ours: Decimal
+    published: Decimal
+    difference: Decimal
+    difference_bp: Decimal
+    within: bool
+
+
+@exact
+def basis_points(level: Decimal, against: Decimal) -> Decimal:
+    """How far a level is from another, to a hundredth of a basis point."""
+    return half_up((level / against - 1) * 10_000, _HUNDREDTH) + 0 if against else Decimal(0)
+
+
+@exact
+def reconcile(
+    history: History, index: str, series: Mapping[dt.date, Decimal], variant: int, tolerance_bp: Decimal
+) -> Table[Difference]:
+    first, last = span(history.timeline, index, None, None)
+    shared = sorted(day for day in series if first <= day <= last)
+    ours = levels(history, index, shared[0], shared[-1]) if shared else None
+    rows = []
+    for date, *variants in ours or ():
+        if date in series:
+            level, theirs = Decimal(variants[variant]), series[date]
+            within = abs(level - theirs) * 10_000 <= tolerance_bp * theirs
+            rows.append(Difference(date, level, theirs, level - theirs, basis_points(level, theirs), within))
+    if not (ours and rows):
+        covers = f"runs from {min(series)} to {max(series)}" if series else "is empty"
+        raise Refused(
+            f"there is no day to compare: {index} runs from {first} to {last}, and the series {covers}"
+        )
+    worst = max(rows, key=lambda row: abs(row.difference_bp))
+    outside = [row for row in rows if not row.within]
+    notes = (
+        f"{len(rows):,} days compared; the largest difference is {worst.difference_bp} bp, on {worst.date}",
+        f"{len(outside):,} are outside the tolerance of {tolerance_bp} bp, the first on {outside[0].date}"
+        if outside
+        else f"all are within the tolerance of {tolerance_bp} bp",
+    )
+    warnings = ours.warnings
+    if lacking := set(shared) - {row.date for row in rows}:
+        warnings += (f"{index} has no level on {some(map(str, lacking), 5)}, which the series has",)
+    title = f"{ours.title} against the published series"
+    return Table(Difference._fields, rows, title=title, notes=notes, warnings=warnings, ok=not outside)
