@@ -103,11 +103,13 @@ class Replay:
         for name, index in state.indices.items():
             if index.stop:
                 continue
-            if index.is_live:
-                following.follow(index, market, moves)
+            old = index.rules
             if day.date >= index.rules_until or index.amendments is not state.amendments.get(name, ()):
                 self._change_rules(index)
             if index.is_live:
+                following.follow(index, market, moves)
+                if index.rules is not old and index.rules.tracks:
+                    following.retrack(index, market, old)
                 self._open(index, day)
         day.notices += self._strays + moves.notices
         moves.notices, self._strays = [], []
@@ -196,16 +198,14 @@ class Replay:
             self.state.market.moves.warn(text, position, event.index)
 
     def _change_rules(self, index: Index) -> None:
-        market, old = self.state.market, index.rules
+        market = self.state.market
         index.amendments = self.state.amendments.get(index.name, ())
         index.rules_until, index.planned_for = index.definition.next_change(market.day), None
         try:
             index.rules = index.rules_on(market.day)
         except Refused as refusal:
             index.stop = Stop(market.day, f"the rules of {index.name} on {market.day} do not hold: {refusal}")
-            return market.moves.refuse(index.stop.text, None)
-        if index.is_live and index.rules.tracks:
-            following.retrack(index, market, old)
+            market.moves.refuse(index.stop.text, None)
 
     def _facts_for(self, index: Index) -> list[Fact]:
         return [f for f in self._due if isinstance(f.event, ev.IndexEvent) and f.event.index == index.name]

@@ -160,6 +160,8 @@ class Rules:
             yield 'weighting = "portfolios" needs selection = "portfolios"'
         if self.selection == "ranked" and self.count and self.cap and self.count * self.cap < 1:
             yield f"a cap of {self.cap} cannot be met by {self.count} issues: raise cap or count"
+        if self.entry_weight and self.cap and self.entry_weight > self.cap:
+            yield f"entry_weight {self.entry_weight} is above cap {self.cap}: lower it, or raise cap"
         if self.base_day == "month_end" and not self.base_months_before:
             yield 'base_months_before must be at least 1 with base_day = "month_end"'
         if not self.announcement_day:

@@ -12,7 +12,7 @@ from ..events import ReviewDecided
 from ..market.state import Market
 from ..numbers import ONE, SHARE_STEP, ZERO, plain
 from ..review import coefficients, portfolios, ranking, weighting
-from ..review.candidates import Candidate, observe, require
+from ..review.candidates import Candidate, candidate_of, observe, require
 from ..review.outcome import Review, Verdict, Weighing
 from ..review.weighting import Chosen, Weigh
 from ..rules import Rules
@@ -74,6 +74,7 @@ def decide(
     members = sorted(decision.members if decision else (code for code, v in verdicts.items() if v.selected))
     if not members:
         raise Refused("the rules select no issue: loosen them, or import the official list as review_decided")
+    candidates |= _outsiders(index, market, pending, set(members) - candidates.keys())
     unobserved = observe(market, set(members) - candidates.keys(), rules, index.last_base)
     given = decision.factors if decision else {}
     weighing = Weighing(given)
@@ -128,9 +129,18 @@ def _add_traded_values(
         since = {}
         for code in candidates:
             issue = market.issue(code)
-            since[code] = max(first, issue.listed_on or first) if issue.reused_on <= base else first
+            since[code] = max(first, issue.priced_from) if issue.reused_on <= base else first
         for code, yen in timeline.traded_value(since, min(base, market.day)).items():
             candidates[code].traded_value = yen
+
+
+def _outsiders(index: Index, market: Market, pending: Pending, codes: set[str]) -> dict[str, Candidate]:
+    """Members of a list that were no candidates, as they stood on the base date."""
+    found = {}
+    for code in sorted(codes):
+        if pending.outsiders and (then := pending.outsiders.then(market.issue(code))):
+            found[code] = candidate_of(market, *then, pending.rules, index.last_base)
+    return found
 
 
 def _chosen(index: Index, market: Market, pending: Pending | None, candidate: Candidate) -> Chosen:
@@ -139,7 +149,7 @@ def _chosen(index: Index, market: Market, pending: Pending | None, candidate: Ca
     issue, held = market.issue(candidate.code), index.constituents.get(candidate.code)
     base = pending.dates.base if pending else market.day
     price = base_price = issue.restated(candidate.price or ZERO, after=base)
-    if pending and pending.weighting_prices and (issue.listed_on or base) <= pending.dates.weighting:
+    if pending and pending.weighting_prices and issue.priced_from <= pending.dates.weighting:
         weighed = pending.weighting_prices.price(candidate.code)
         price = issue.restated(weighed, after=pending.dates.weighting) if weighed else price
     factor = None

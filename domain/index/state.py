@@ -14,6 +14,7 @@ from ..market.moves import Cause
 from ..numbers import ONE, ZERO
 from ..review.candidates import Candidate
 from ..review.dates import ReviewDates
+from ..review.outsiders import Outsiders
 from ..rules import Rules
 from .records import Stop, Variants
 
@@ -55,6 +56,7 @@ class Pending:
     candidates: dict[str, Candidate] | None = None
     weighting_prices: PriceBoard | None = None
     notes: tuple[str, ...] = ()
+    outsiders: Outsiders | None = None
 
 
 @define

@@ -5,10 +5,12 @@ import datetime as dt
 
 from ..calendar import Calendar
 from ..catalogue import FIRST_AVERAGES_DAY, RESTRUCTURING_DAY
+from ..kernel import PriceBoard
 from ..market.agenda import open_market
 from ..market.state import Market
 from ..review.candidates import observe
 from ..review.dates import ReviewDates, scheduled
+from ..review.outsiders import Outsiders
 from .following import members_of
 from .state import Index, Pending
 
@@ -33,8 +35,9 @@ def watch(index: Index, market: Market, calendar: Calendar) -> None:
             if pending.candidates is None and day == dates.base:
                 pending.dates = dates
                 observe_base(index, market, pending, calendar)
+                pending.outsiders = Outsiders.of(market, pending.candidates or ())
             if day == pending.dates.weighting != pending.dates.base:
-                pending.weighting_prices = market.prices.copy()
+                pending.weighting_prices = _listed_prices(market)
     for pending in index.pending.values():
         if day == pending.dates.announced:
             observe_announcement(market, pending)
@@ -43,6 +46,15 @@ def watch(index: Index, market: Market, calendar: Calendar) -> None:
         rules = index.rules.changed({"exclude_announced_transfers": False})
         if candidates := observe(market, listed, rules, index.last_base):
             index.pending[FIRST_AVERAGES_DAY] = Pending(_RESTRUCTURING, rules, candidates)
+
+
+def _listed_prices(market: Market) -> PriceBoard:
+    """Today's prices, with each delisted issue at its last."""
+    prices = market.prices.copy()
+    for issue in market.issues.values():
+        if issue.last_price:
+            prices.set(issue.code, issue.last_price)
+    return prices
 
 
 def observe_base(index: Index, market: Market, pending: Pending, calendar: Calendar) -> None:

@@ -15,7 +15,7 @@ _NO_SHARES = "its listed shares are unknown, so it waits for the next weight fil
 def split(market: Market, event: ev.Split, position: int) -> None:
     """Shares are multiplied and the reference price divided, so no value moves."""
     issue, new, old = market.issue(event.code), event.new, event.old
-    if issue.frozen:
+    if issue.listed_on and not issue.trades:
         return
     if issue.listed and issue.shares and not 0 < issue.shares * new // old <= MAX_SHARES:
         left = issue.shares * new // old

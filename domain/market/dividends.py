@@ -11,7 +11,8 @@ from .moves import Payment
 from .state import Dividend, Market
 
 # How long a dividend is remembered, for true-ups and yields. It keeps a snapshot's size bounded.
-MEMORY = dt.timedelta(days=550)
+# A review on 31 March looks back to 1 April two years before.
+MEMORY = dt.timedelta(days=731)
 
 _MONTH_END_RULE_FROM = dt.date(2020, 4, 1)
 _WITHHOLDING = (

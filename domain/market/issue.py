@@ -25,6 +25,8 @@ class Issue:
     in_issue_lists: bool = False
     # Delisted into a new company that has not listed yet.
     frozen: bool = False
+    # Its price when it was delisted. The code's later prices are not its own.
+    last_price: Decimal | None = None
 
     name: str | None = None
     market: str | None = None
@@ -58,6 +60,11 @@ class Issue:
     @property
     def trades(self) -> bool:
         return self.listed and not self.frozen
+
+    @property
+    def priced_from(self) -> dt.date:
+        """The first day whose prices are this issue's. An inferred listing is older than its evidence."""
+        return self.reused_on if self.inferred or self.listed_on is None else self.listed_on
 
     def float_factor(self) -> Decimal | None:
         return None if self.ffw is None else self.ffw * self.liquidity * self.cap * self.transition

@@ -80,6 +80,7 @@ class Market:
 
     def end_listing(self, issue: Issue) -> None:
         issue.listed = issue.frozen = False
+        issue.last_price = self.prices.price(issue.code)
         self.frozen.discard(issue.code)
         for members in self.universes.values():
             members.discard(issue.code)

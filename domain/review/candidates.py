@@ -11,7 +11,7 @@ from ..errors import Refused, some
 from ..market.dividends import declared_dividends
 from ..market.issue import Issue
 from ..market.state import Market
-from ..numbers import ZERO
+from ..numbers import CONTEXT, ZERO
 from ..rules import Rules
 
 # Equal yields must compare as equal, though a restated dividend need not terminate.
@@ -44,11 +44,13 @@ class Candidate:
 
     @property
     def size(self) -> Decimal:
-        return (self.sized_shares or ZERO) * (self.price or ZERO)
+        return CONTEXT.multiply(self.sized_shares or ZERO, self.price or ZERO)
 
     @property
     def dividend_yield(self) -> Decimal:
-        return (self.dividend / self.price).quantize(_YIELD_STEP) if self.dividend and self.price else ZERO
+        if not (self.dividend and self.price):
+            return ZERO
+        return CONTEXT.quantize(CONTEXT.divide(self.dividend, self.price), _YIELD_STEP)
 
 
 Figure = Callable[[Candidate], Decimal | int]
@@ -76,22 +78,28 @@ def passes_filters(issue: Issue, rules: Rules) -> bool:
 
 def observe(market: Market, codes: Iterable[str], rules: Rules, last_base: dt.date) -> dict[str, Candidate]:
     """These issues as they stand now. `last_base` is the base date of the review before."""
-    universes = [market.universes[name] for name in rules.universe]
-    reits, omitted, found = market.universes["reit"], rules.omitted_factors, {}
-    for code in sorted(codes):
-        issue, is_reit = market.issue(code), code in reits
-        # A REIT is sized by its listed shares (Dividend Focus 100, II.3(1)a).
-        by_listed = is_reit and rules.selection == "portfolios"
-        sized = (
-            (Decimal(issue.shares) if issue.shares else None) if by_listed else issue.counted_shares(omitted)
-        )
-        found[code] = Candidate(
-            *(code, market.prices.price(code), issue.shares, sized, issue.ffw, issue.fiscal_month, is_reit),
-            in_universe=any(code in members for members in universes),
-            barred=_bar(issue, rules, market.day),
-            dividend=_dividend(market, issue, rules, last_base),
-        )
+    found = {}
+    for issue in map(market.issue, sorted(codes)):
+        price = issue.last_price or market.prices.price(issue.code)
+        found[issue.code] = candidate_of(market, issue, price, rules, last_base)
     return found
+
+
+def candidate_of(
+    market: Market, issue: Issue, price: Decimal | None, rules: Rules, last_base: dt.date
+) -> Candidate:
+    is_reit = issue.code in market.universes["reit"]
+    if is_reit and rules.selection == "portfolios":
+        # A REIT is sized by its listed shares (Dividend Focus 100, II.3(1)a).
+        sized = Decimal(issue.shares) if issue.shares else None
+    else:
+        sized = issue.counted_shares(rules.omitted_factors)
+    return Candidate(
+        *(issue.code, price, issue.shares, sized, issue.ffw, issue.fiscal_month, is_reit),
+        in_universe=any(issue.code in market.universes[name] for name in rules.universe),
+        barred=_bar(issue, rules, market.day),
+        dividend=_dividend(market, issue, rules, last_base),
+    )
 
 
 def _bar(issue: Issue, rules: Rules, day: dt.date) -> str | None:
@@ -123,7 +131,7 @@ def dividend_year(base: dt.date) -> tuple[dt.date, dt.date]:
 def _actual_dividends(market: Market, issue: Issue, last_base: dt.date) -> Decimal | None:
     """Last year's dividends, restated for splits (High Dividend 40, II.3(1)b(ii))."""
     if issue.override and issue.override[0] > last_base:
-        return issue.restated(issue.override[1], after=issue.override[0])
+        return issue.override[1]
     first, last = dividend_year(market.day)
     amounts = [
         issue.restated(amount, after=ex_date - DAY)

@@ -8,7 +8,7 @@ from ..numbers import ONE, ZERO, plain
 
 
 def capped(values: Mapping[str, Decimal], cap: Decimal | None, room: Decimal = ONE) -> dict[str, Decimal]:
-    """Weights that add up to `room`: those above the cap are set to it and the rest shared pro rata, in turn."""
+    """Weights that add up to `room`: any above the cap is set to it, and the rest share pro rata."""
     free = sorted((code for code, value in values.items() if value), key=lambda code: (values[code], code))
     if not free:
         raise Refused("the selected issues have no value: check their shares and free-float weights")

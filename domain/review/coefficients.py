@@ -52,7 +52,8 @@ def _within_portfolios(chosen: Mapping[str, Chosen], rules: Rules) -> list[dict[
     numbers = {code: portfolio_of(c.candidate) for code, c in chosen.items()}
     if outside := [code for code, number in numbers.items() if number is None]:
         raise Refused(
-            f"the fiscal year of {some(outside)} fits no portfolio: record fiscal_year_changed, or give factors"
+            f"the fiscal year of {some(outside)} fits no portfolio: "
+            "record fiscal_year_changed, or give factors"
         )
     within = []
     for number, cap in enumerate((rules.cap, rules.cap, rules.reit_cap, rules.reit_cap), 1):
@@ -77,6 +78,8 @@ def _balanced(
         for weights in within
     )
     reit, stocks = rules.reit_weight, 1 - 2 * rules.reit_weight
+    if not (within[0] and within[1]):
+        return (stocks, ZERO, reit, reit) if within[0] else (ZERO, stocks, reit, reit)
 
     def gap(first: Decimal) -> Decimal:
         return abs(first * y1 + reit * y3 - (stocks - first) * y2 - reit * y4).quantize(Decimal("1e-30"))

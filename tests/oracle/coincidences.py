@@ -55,7 +55,9 @@ class Crowd:
         busy = {e.code for e in events if isinstance(e, stories)}
         busy |= {e.successor for e in events if isinstance(e, ev.Delisted)}
         busy |= {c for e in events if isinstance(e, ev.MembershipChanged) and e.date > first for c in e.add}
-        self.quiet = [e for e in events if isinstance(e, ev.Listed) and e.date == first and e.code not in busy]
+        self.quiet = [
+            e for e in events if isinstance(e, ev.Listed) and e.date == first and e.code not in busy
+        ]
         chance.shuffle(self.quiet)
         self.prices = prices
 
@@ -109,9 +111,13 @@ class Crowd:
         fields = {"code": listing.code, "ex_date": ex_date}
         amount = self.first_closes[listing.code] / 50
         if chance.random() < 0.7:
-            self.add(ev.DividendEstimated, date=ex_date - 3 * DAY, amount=chance.choice((amount, None)), **fields)
+            self.add(
+                ev.DividendEstimated, date=ex_date - 3 * DAY, amount=chance.choice((amount, None)), **fields
+            )
         for lag in chance.sample((-2, 0, 1, 9, 10, 11, 12, 20, 21, 22, 23, 45, 110), 2):
-            self.add(ev.DividendDeclared, date=ex_date + lag * DAY, amount=amount * chance.randint(0, 3), **fields)
+            self.add(
+                ev.DividendDeclared, date=ex_date + lag * DAY, amount=amount * chance.randint(0, 3), **fields
+            )
 
     def forecast(self, listing, day):
         annual = self.first_closes[listing.code] * self.chance.randint(0, 8) / 100
@@ -132,7 +138,9 @@ class Crowd:
     def alert(self, listing, day):
         if self.chance.random() < 0.4:
             self.add(ev.SpecialAlertDesignated, date=day, code=listing.code)
-            self.add(ev.SpecialAlertLifted, date=day + self.chance.choice((4, 9, 20)) * DAY, code=listing.code)
+            self.add(
+                ev.SpecialAlertLifted, date=day + self.chance.choice((4, 9, 20)) * DAY, code=listing.code
+            )
 
     def new_listing(self, like, day, price):
         code = f"Z{len(self.added):03}"
@@ -166,7 +174,8 @@ class Crowd:
         lists_on = day + self.chance.choice((0, 2, 4, 8)) * DAY
         successor = self.new_listing(listing, lists_on, self.first_closes[listing.code])
         self.delisting(listing, day, successor=successor, successor_lists_on=lists_on)
-        if self.chance.random() < 0.3:
+        # A REIT and a company never form one new company.
+        if self.chance.random() < 0.3 and (listing.market == "reit") == (self.quiet[-1].market == "reit"):
             self.delisting(self.quiet.pop(), day, successor=successor, successor_lists_on=lists_on)
 
     def absorb(self, listing, day):

@@ -52,7 +52,9 @@ class Days:
                 return self.plus(event.date, 1)
             case ev.SharesChanged(cause="third_party_allotment"):
                 return self.plus(event.date, 7)
-            case ev.SharesChanged(cause="warrant_exercise" | "preferred_conversion" | "treasury_cancellation"):
+            case ev.SharesChanged(
+                cause="warrant_exercise" | "preferred_conversion" | "treasury_cancellation"
+            ):
                 return self.month_end(event.date, 1)
             case ev.SharesChanged(cause="other"):
                 return self.month_end(self.forward(event.date))

@@ -46,7 +46,7 @@ class Index:
 
     def admit_heir(self, heir, predecessors):
         """A successor or survivor enters with what its predecessors were worth at the last close."""
-        value = sum(self.held.get(old, 0) * old.closes[max(old.closes)] for old in predecessors)
+        value = sum(self.held.get(old, 0) * old.last_close for old in predecessors)
         if self.name == HIGH_DIVIDEND:
             self.factors[heir] = 1
         elif self.name == FOCUS:

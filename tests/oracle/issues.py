@@ -20,7 +20,8 @@ class Issue:
         self.shares, self.ffw = listing.shares, Fraction(listing.ffw)
         self.liquidity = self.cap = self.transition = 1
         self.price = Fraction(listing.base_price) if listing.base_price else None
-        self.designations = set()
+        self.last_close = None
+        self.designations = frozenset()
         self.delisted = False  # frozen, for as long as an index still holds it
         self.facts = defaultdict(list)
         self.splits, self.closes, self.traded = [], {}, {}
@@ -52,6 +53,8 @@ class Issue:
         told = sorted((e for e in told if e.ex_date == ex_date and e.date < day), key=lambda e: e.date)
         if told and told[-1].amount is not None:
             return Fraction(told[-1].amount)
+        if ex_date in self.declared(day - DAY):
+            return self.declared(day - DAY)[ex_date]
         earlier = {ex: amount for ex, amount in self.declared(day - DAY).items() if ex < ex_date}
         a_year_ago = [ex for ex in earlier if 334 <= (ex_date - ex).days <= 396]
         if not earlier:

@@ -43,7 +43,7 @@ class Market:
             self.agenda[self.days.forward(event.successor_lists_on or day), "succession"].append(event)
         if isinstance(event, ev.SpunOff):
             child = self.listings[event.child][-1]
-            if day <= child.listed_on <= (event.effective or child.listed_on):
+            if day <= child.listed_on <= self.days.forward(event.effective or child.listed_on):
                 self.agenda[child.listed_on, "child"].append(event)
 
     def issue(self, code, day=None):
@@ -98,8 +98,8 @@ class Market:
             parent.price -= Fraction(event.ratio) * Fraction(event.child_price)
         for event in self.due("child") if self.day >= dt.date(2025, 7, 31) else ():
             parent, child = self.subject(event), self.issue(event.child)
-            for members in self.universes.values():
-                if parent in members:
+            for name, members in self.universes.items():
+                if parent in members and (name not in SEGMENTS or name == child.market):
                     members.add(child)
             for index in self.selected(HIGH_DIVIDEND):
                 if parent in index.factors:
@@ -151,9 +151,9 @@ class Market:
     def designate(self):
         for event in sorted(self.due(*DESIGNATIONS, ev.SpecialAlertLifted), key=lambda e: e.date):
             if isinstance(event, ev.SpecialAlertLifted):
-                self.subject(event).designations.discard(ev.SpecialAlertDesignated)
+                self.subject(event).designations -= {ev.SpecialAlertDesignated}
             else:
-                self.subject(event).designations.add(type(event))
+                self.subject(event).designations |= {type(event)}
         for event in self.due("removal"):
             self.leave(self.subject(event), *self.universes)
             for index in self.selected(HIGH_DIVIDEND, *AVERAGES):
@@ -179,7 +179,11 @@ class Market:
 
     def succeed(self, heir, predecessors, is_new):
         for name, members in self.universes.items():
-            if is_new and members.intersection(predecessors) and (name not in SEGMENTS or name == heir.market):
+            if (
+                is_new
+                and members.intersection(predecessors)
+                and (name not in SEGMENTS or name == heir.market)
+            ):
                 members.add(heir)
         may_enter_focus = is_new or heir in self.universes["topix-1000"] | self.universes["reit"]
         for index in self.selected():

@@ -84,7 +84,8 @@ class Replay:
         for code in market.listings:
             if market.is_trading(issue := market.issue(code)):
                 issue.price = Fraction(prices[code]) if code in prices else issue.price
-                issue.closes[market.day], issue.traded[market.day] = issue.price, traded.get(code, 0)
+                issue.traded[market.day] = traded.get(code, 0)
+            issue.closes[market.day] = issue.last_close = issue.price
 
     def as_it_stands(self):
         market = self.market
