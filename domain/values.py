@@ -35,7 +35,7 @@ def text(value: object) -> str:
 
 
 def code(value: object) -> str:
-    return read_code(text(repr(value) if isinstance(value, float) else value))
+    return read_code(text(str(value) if isinstance(value, float) else value))
 
 
 def index_name(value: object) -> str:

@@ -56,6 +56,16 @@ def refuse_if_dividends_are_out(prices: Prices) -> None:
         )
 
 
+def show_a_split(prices: Prices, adjusted: NDArray[np.int64]) -> bool:
+    """Whether the closes leap on a day when their adjusted twins do not, and so are as traded."""
+    closes = prices.fields["closes"]
+    for _, rows in by_issue(prices, (closes > 0) & (adjusted > 0)):
+        leaps, twins = (np.abs(np.diff(np.log(units[rows]))) for units in (closes, adjusted))
+        if ((leaps > np.log(1.4)) & (twins < leaps / 2)).any():
+            return True
+    return False
+
+
 def _fits_a_split(closes: _Floats) -> bool:
     traded = _RATIOS * closes
     tick = _finest_tick(traded)

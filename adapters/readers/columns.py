@@ -5,7 +5,7 @@ import functools
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 import polars as pl
@@ -18,12 +18,16 @@ from ...domain.errors import Problem, Refused
 from .findings import Findings, counted
 from .limits import PROBLEMS_PER_FILE
 from .prices import ABSENT
+from .spellings import distinct, spread
 
 _T = TypeVar("_T")
 
 BLANKS = frozenset(
     ["", "-", "--", "---", "－", "―", "—", "nan", "nat", "na", "n/a", "#n/a", "<na>", "null", "none"]
 )
+
+# Rows converted at once: few enough for the memory to be reused.
+_BATCH = 1 << 17
 
 _PLAIN = r"^[0-9]*\.?[0-9]*$"
 _DECIMAL_COMMA = r"^[+-]?(?:[0-9]+|[0-9]{1,3}(?:\.[0-9]{3})+),[0-9]+(?:[eE][+-]?[0-9]+)?%?$"
@@ -37,16 +41,16 @@ class Column:
 
     name: str
     cells: pl.Series
-    lines: NDArray[np.int64]
+    lines: NDArray[np.int32]
     findings: Findings
     separator: str = ","
     titles: Sequence[str] = ()
 
     def read(self, read: Callable[[str], _T], *, required: bool = False) -> list[_T | None]:
         """Every cell's value: None where it is blank or bad."""
-        ids, spellings = _distinct(self.cells)
+        ids, spellings = distinct(self.cells)
         found = self._read_distinct(ids, spellings, read, required)
-        return [found[number] for number in ids.tolist()]
+        return [found[number] for number in ids.to_list()]
 
     def texts(self) -> list[str]:
         return [text or "" for text in self.read(str)]
@@ -68,31 +72,25 @@ class Column:
 
     def keys(self) -> NDArray[np.uint32]:
         """Every code's key: 0 where it is bad."""
-        ids, spellings = _distinct(self.cells)
+        ids, spellings = distinct(self.cells)
         found = self._read_distinct(ids, spellings, read_code, True)
-        return np.array([key_of(code) if code else 0 for code in found], np.uint32).take(ids)
+        return spread([key_of(code) if code else 0 for code in found], ids, np.uint32)
 
     def dates(self, *, required: bool = True) -> list[dt.date | None]:
         return [dt.date.fromordinal(day) if day else None for day in self.days(required=required).tolist()]
 
     def days(self, *, required: bool = True) -> NDArray[np.int32]:
         """Every date's ordinal: 0 where it is blank or bad."""
-        runs = None
-        if self.cells.head(200).n_unique() < 20:
-            # A table in order of date repeats each many times over, and runs are far quicker than hashing.
-            runs = self.cells.rle().struct.unnest()
-        ids, spellings = _distinct(self.cells if runs is None else runs["value"])
+        ids, spellings = distinct(self.cells)
         try:
             order = dates.settle_order(spellings)
         except dates.Ambiguous as error:
-            line = int(self.lines[(self.cells == error.spelling).arg_max() or 0])
+            line = int(self.lines[(ids == spellings.index(error.spelling)).arg_max() or 0])
             raise Refused(Problem(f"{self.name}: {error}", line=line)) from None
         if order:
             self.findings.note(f"dates were read as {order}")
-        if runs is not None:
-            ids = ids.repeat(runs["len"].to_numpy())
         found = self._read_distinct(ids, spellings, functools.partial(_ordinal, order), required)
-        return np.array([day or 0 for day in found], np.int32).take(ids)
+        return spread([day or 0 for day in found], ids, np.int32)
 
     def numbers(
         self, read: Callable[[str], Decimal] = values.number, *, required: bool = False
@@ -142,11 +140,11 @@ class Column:
             units = _fixed_point(column.cells, places)
             odd = column._not_read(units, places, most)
             read = values.within(0, most)
-            ids, spellings = _distinct(column.cells.gather(odd))
+            ids, spellings = distinct(column.cells.gather(odd))
             found = column._read_distinct(ids, spellings, read, False, odd)
-            units[odd] = np.array(
-                [ABSENT if v is None else round(v.scaleb(places)) for v in found], np.int64
-            )[ids]
+            units[odd] = spread(
+                [ABSENT if v is None else round(v.scaleb(places)) for v in found], ids, np.int64
+            )
             return column._without_noise(units, places)
         return self._without_noise(units, places)
 
@@ -169,19 +167,26 @@ class Column:
         return odd[self.cells.gather(odd).is_not_null().to_numpy()] if len(odd) else odd
 
     def _without_noise(self, units: NDArray[np.int64], places: int) -> NDArray[np.int64]:
-        """Spellings with more decimals than are kept come from binary floats.
+        """Long spellings come from binary floats.
 
-        One of 32 bits, such as 1467.4000244140625, stands for its shortest spelling. Others are rounded.
+        One of 32 bits, such as 1467.4000244140625 or 1467.400024, stands for its shortest spelling.
+        Others are rounded to the decimals that are kept.
         """
-        rows = (self.cells.str.len_bytes() > places + 2).arg_true()
-        rows = rows.filter(self.cells.gather(rows).str.contains(rf"\.[0-9]{{{places}}}0*[1-9]"))
-        if len(rows):
-            self.findings.note(f"{self.name}: rounded away floating-point noise past {places} decimals")
-            double = self.cells.gather(rows).cast(pl.Float64, strict=False)
-            single = double.cast(pl.Float32)
-            was_single = ((single.cast(pl.Float64) - double).abs() < double * 1e-14) & (double < 10**6)
-            shortest = _fixed_point(single.filter(was_single).cast(pl.String), places)
-            units[rows.filter(was_single).to_numpy()] = shortest
+        least = min(places + 1, 6)
+        if all(cast(int, part.str.len_bytes().max() or 0) < least + 2 for part in self.cells.get_chunks()):
+            return units
+        rows = (self.cells.str.len_bytes() >= least + 2).arg_true()
+        rows = rows.filter(self.cells.gather(rows).str.contains(rf"\.[0-9]{{{least}}}[0-9]*$"))
+        cells = self.cells.gather(rows)
+        decimals, double = cells.str.extract(r"\.(.*)").str.len_bytes(), cells.cast(pl.Float64, strict=False)
+        single = double.cast(pl.Float32)
+        error, shortest = (single.cast(pl.Float64) - double).abs(), single.cast(pl.String)
+        cut_short = (error * 10.0**decimals < 0.51) & shortest.str.contains(r"\.[0-9]{1,2}$")
+        was_single = (((error < double * 1e-14) & (decimals > places)) | cut_short) & (double < 10**6)
+        was_single = (was_single & (shortest.cast(pl.Float64) != double)).fill_null(False)
+        if was_single.any() or cells.str.contains(rf"\.[0-9]{{{places}}}0*[1-9]").any():
+            self.findings.note(f"{self.name}: rounded away floating-point noise")
+            units[rows.filter(was_single).to_numpy()] = _fixed_point(shortest.filter(was_single), places)
         return units
 
     def _name(self, row: int) -> str:
@@ -193,7 +198,7 @@ class Column:
 
     def _read_distinct(
         self,
-        ids: NDArray[np.uint32],
+        ids: pl.Series,
         spellings: list[str],
         read: Callable[[str], _T],
         required: bool,
@@ -212,7 +217,7 @@ class Column:
             except ValueError as error:
                 causes[number] = str(error)
         if causes:
-            bad = np.flatnonzero(np.isin(ids, list(causes)))
+            bad = np.flatnonzero(np.isin(ids.to_numpy(), list(causes)))
             for place in bad[:PROBLEMS_PER_FILE].tolist():
                 row = place if rows is None else int(rows[place])
                 self.findings.refuse(f"{self._name(row)}: {causes[int(ids[place])]}", int(self.lines[row]))
@@ -231,18 +236,10 @@ def _ordinal(order: str | None, text: str) -> int:
     return dates.read_date(text, order).toordinal()
 
 
-def _distinct(cells: pl.Series) -> tuple[NDArray[np.uint32], list[str]]:
-    """Each cell's number among the distinct spellings, and those."""
-    categories = pl.Categories.random()
-    coded = cells.fill_null("").cast(pl.Categorical(categories))
-    return coded.to_physical().to_numpy(), categories.to_series().fill_null("").to_list()
-
-
 def _fixed_point(cells: pl.Series, places: int) -> NDArray[np.int64]:
     """Text to integers by way of polars' decimals, so that no float is involved."""
-    units = (
-        pl.first().cast(pl.Decimal(18, places), strict=False).to_physical().cast(pl.Int64).fill_null(ABSENT)
-    )
-    return (
-        cells.to_frame().lazy().select(units).collect(engine="streaming").to_series().to_numpy(writable=True)
-    )
+    units = np.empty(len(cells), np.int64)
+    for start in range(0, len(cells), _BATCH):
+        decimals = cells.slice(start, _BATCH).cast(pl.Decimal(18, places), strict=False)
+        units[start : start + _BATCH] = decimals.to_physical().cast(pl.Int64).fill_null(ABSENT).to_numpy()
+    return units

@@ -4,7 +4,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 import numpy as np
 import polars as pl
@@ -15,6 +15,7 @@ from ...domain.errors import Problem, Refused
 from . import limits
 from .findings import Findings
 from .header import Header, folded
+from .spellings import numbered, numbering
 from .text import count
 
 _SEPARATORS = (",", "\t", ";", "|")
@@ -61,10 +62,13 @@ class Body:
     allows_short_rows: bool = False
     _skipped: list[int] = field(factory=list)
 
-    def read(self, pieces: Iterator[bytes], keep: Sequence[int]) -> tuple[pl.DataFrame, NDArray[np.int64]]:
-        """These columns as text, named by position, and each row's line."""
+    def read(
+        self, pieces: Iterator[bytes], keep: Sequence[int], repeating: Collection[int] = ()
+    ) -> tuple[pl.DataFrame, NDArray[np.int32]]:
+        """These columns as text, named by position, and each row's line. `repeating` ones are numbered."""
         names = [str(position) for position in keep]
-        frames = [pl.DataFrame(schema=dict.fromkeys(names, pl.String))]
+        kinds = {str(position): numbering() for position in repeating}
+        frames = [pl.DataFrame(schema={name: kinds.get(name, pl.String()) for name in names})]
         lines = [np.zeros(0, np.int32)]
         line = self.header.line + 1
         for piece in _outside_quotes(_after(pieces, self.header.line)):
@@ -75,7 +79,9 @@ class Body:
             else:
                 numbers = np.arange(line, line + rows, dtype=np.int32)
             frame, numbers = self._data_rows(frame, numbers)
-            frames.append(frame.select(names))
+            frames.append(
+                pl.DataFrame({n: numbered(frame[n], kinds[n]) if n in kinds else frame[n] for n in names})
+            )
             lines.append(numbers)
             line += rows
         if self._skipped:
@@ -83,7 +89,7 @@ class Body:
             self.findings.note(
                 f"skipped {many:,} row{'s' * (many > 1)} of notes or totals, from line {first}"
             )
-        return pl.concat(frames, rechunk=False), np.concatenate(lines, dtype=np.int64)
+        return pl.concat(frames, rechunk=False), np.concatenate(lines)
 
     @property
     def _schema(self) -> dict[str, type[pl.String]]:
@@ -125,9 +131,9 @@ class Body:
         self, frame: pl.DataFrame, lines: NDArray[np.int32]
     ) -> tuple[pl.DataFrame, NDArray[np.int32]]:
         """A row of data nearly always begins with a digit, so only the others are looked at."""
-        if frame.is_empty():
+        first = frame.to_series()
+        if frame.is_empty() or (not first.has_nulls() and str(first.min()) >= "0" and str(first.max()) < ":"):
             return frame, lines
-        first = frame[:, 0]
         suspects = ((first < "0") | (first >= ":")).fill_null(True).arg_true()
         dropped = []
         for row, found in zip(suspects, frame[suspects].iter_rows(), strict=True):

@@ -94,6 +94,11 @@ def expand(name: str, findings: Findings) -> list[str]:
         findings.format = "folder"
         findings.note(f"skipped files that are not data: {some(others)}")
         found = [path for path in found if not _NOT_DATA.search(path.name)]
+    # A script that saves a file a day leaves empty ones on holidays.
+    if empty := {path for path in found if _is_empty(path)}:
+        findings.format = "folder"
+        findings.note(f"skipped empty files: {some(path.name for path in empty)}")
+        found = [path for path in found if path not in empty]
     if not found:
         raise Refused("the folder has no data files")
     return [str(path) for path in sorted(found)]
@@ -101,6 +106,10 @@ def expand(name: str, findings: Findings) -> list[str]:
 
 def _hidden(name: str) -> bool:
     return name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini")
+
+
+def _is_empty(path: Path) -> bool:
+    return path.is_file() and path.stat().st_size < 8 and not path.read_bytes().strip(b'\r\n"')
 
 
 def load(name: str, findings: Findings) -> File:

@@ -45,12 +45,12 @@ FORMATS: tuple[Format, ...] = (
     earnings,
     dividends,
     trading_calendar,
-    holdings,
     kabu_plus,
     kaggle_prices,
     yahoo,
     stooq,
     long_closes,
+    holdings,
     wide_closes,
 )
 

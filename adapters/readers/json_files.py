@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NoReturn
 
+import msgspec
 import numpy as np
 
 from ...domain.errors import Problem, Refused
@@ -38,6 +39,7 @@ def _not_finite(word: str) -> NoReturn:
 
 # A number with a fraction stays as it was spelt, for `values.number` to read exactly.
 _DECODER = json.JSONDecoder(object_pairs_hook=_object, parse_float=str, parse_constant=_not_finite)
+_QUICK = msgspec.json.Decoder(float_hook=str)
 
 
 def check_nesting(text: str) -> None:
@@ -51,6 +53,13 @@ def check_nesting(text: str) -> None:
 
 def parse(text: str) -> Any:
     """One JSON value. Raises ValueError."""
+    if len(text) < 1000 and text.count("[") < 3:
+        try:
+            # With one colon for each key, none is given twice and no object is nested.
+            if type(fields := _QUICK.decode(text)) is dict and len(fields) == text.count(":"):
+                return fields
+        except (ValueError, msgspec.MsgspecError):
+            pass
     check_nesting(text)
     return _DECODER.decode(text)
 

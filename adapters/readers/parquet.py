@@ -18,9 +18,9 @@ def as_text(file: File) -> File:
         _check_size(data, file.size)
         frame = pl.read_parquet(io.BytesIO(data))
         # One entry of a dictionary can fill any number of cells.
-        texts = frame.select(pl.selectors.string(include_categorical=True) | pl.selectors.enum())
-        size = sum(int(cells.cast(pl.String).str.len_bytes().cast(int).sum()) for cells in texts)
-        limits.check_unpacked(size, file.size)
+        coded = pl.selectors.categorical() | pl.selectors.enum()
+        lengths = frame.select(pl.selectors.string().str.len_bytes(), coded.as_expr().cat.len_bytes())
+        limits.check_unpacked(sum(int(cells.cast(int).sum()) for cells in lengths), file.size)
         return File.of(as_csv(frame))
 
 

@@ -6,6 +6,7 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 
+import numpy as np
 from attrs import evolve
 
 from ...domain.entries import Draft, Source
@@ -41,7 +42,9 @@ def _with_prices(group: Sequence[Findings]) -> Findings:
     parts: dict[dt.date | None, list[Prices]] = defaultdict(list)
     for number, findings in enumerate(group):
         for prices in findings.prices:
-            numbered = evolve(prices, lines=prices.lines | number << _LINE_BITS) if number else prices
+            numbered = (
+                evolve(prices, lines=prices.lines | np.int64(number << _LINE_BITS)) if number else prices
+            )
             parts[prices.adjusted_through].append(numbered)
         findings.prices = []
 

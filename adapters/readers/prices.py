@@ -23,7 +23,7 @@ class Prices:
 
     days: NDArray[np.int32]
     keys: NDArray[np.uint32]
-    lines: NDArray[np.int64]
+    lines: NDArray[np.signedinteger]
     fields: dict[str, NDArray[np.int64]]
     adjusted_through: dt.date | None = None
 
@@ -39,8 +39,8 @@ class Prices:
     def off_tick(self) -> NDArray[np.bool_]:
         """The closes that cannot have been traded at: the finest tick is 0.1 yen."""
         closes, tick = self.fields["closes"], 10 ** (PRICE_PLACES - 1)
-        mask: NDArray[np.bool_] = (closes // tick * tick != closes) & (closes != ABSENT)
-        return mask
+        parts = np.array_split(closes, len(closes) // 100_000 + 1)
+        return np.concatenate([(part // tick * tick != part) & (part != ABSENT) for part in parts])
 
 
 def joined(parts: Sequence[Prices]) -> Prices:

@@ -1,6 +1,6 @@
 """A recognised table: its header, and its columns on demand."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import polars as pl
@@ -19,20 +19,24 @@ class Table:
         self.findings = findings
         self.body = Body(header, separator, findings)
         self._pieces = pieces
-        self._loaded: tuple[pl.DataFrame, NDArray[np.int64]] | None = None
+        self._loaded: tuple[pl.DataFrame, NDArray[np.int32]] | None = None
 
-    def load(self, *positions: int | None) -> None:
-        """Read the rows and keep only these columns, which spares memory. Otherwise all are kept."""
-        self._loaded = self.body.read(self._pieces, sorted({p for p in positions if p is not None}))
+    def load(self, *positions: int | None, repeating: Collection[int | None] = ()) -> None:
+        """Read the rows and keep only these columns, which spares memory. Otherwise all are kept.
+
+        `repeating` columns are dates or codes of a table whose rows will all be kept.
+        """
+        keep = sorted({position for position in (*positions, *repeating) if position is not None})
+        self._loaded = self.body.read(self._pieces, keep, [at for at in keep if at in repeating])
 
     @property
-    def _rows(self) -> tuple[pl.DataFrame, NDArray[np.int64]]:
+    def _rows(self) -> tuple[pl.DataFrame, NDArray[np.int32]]:
         if self._loaded is None:
             self._loaded = self.body.read(self._pieces, range(len(self.header.cells)))
         return self._loaded
 
     @property
-    def lines(self) -> NDArray[np.int64]:
+    def lines(self) -> NDArray[np.int32]:
         return self._rows[1]
 
     def keep(self, rows: NDArray[np.bool_]) -> None:

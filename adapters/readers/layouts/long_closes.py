@@ -68,7 +68,7 @@ def rows(table: Table, *more_columns: str) -> Prices:
     close = header.find(*_close_names(header), *_SPLIT_ADJUSTED)
     quote, value = header.find(*_QUOTE), header.find(*_VALUE)
     named = code_in_name(header.file_name) if code is None else ""
-    table.load(date, code, close, quote, value, *map(header.find, more_columns))
+    table.load(close, quote, value, *map(header.find, more_columns), repeating=(date, code))
     days = table.at(date).days()
     keys = np.full(len(days), key_of(named), np.uint32) if named else table.at(code).keys()
     fields = {"closes": price_units(table.at(close))}

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from ....domain.calendar import Calendar
 from ....domain.errors import Refused, some
 from ....domain.numbers import MAX_PRICE, PRICE_PLACES, plain
-from ..adjusted_closes import as_traded, by_issue, refuse_if_dividends_are_out
+from ..adjusted_closes import as_traded, by_issue, refuse_if_dividends_are_out, show_a_split
 from ..adjustment_factors import simplest_ratio
 from ..columns import Column
 from ..findings import Findings, counted
 from ..header import DATE, Header, folded, looks_like_code
 from ..prices import ABSENT, Prices
 from ..table import Table
-from .long_closes import keep_adjusted, price_units, rows
+from .long_closes import keep, keep_adjusted, price_units, rows
 
 _ACTIONS = ("dividends", "stocksplits")
 _Actions = dict[str, NDArray[np.int64]]
@@ -44,6 +44,10 @@ def read(table: Table, calendar: Calendar) -> None:
     prices, actions = _grid(table, *levels) if levels else _flat(table)
     if findings.problems:
         return
+    # Yahoo's Close never shows a split, so this is somebody else's table with the same names.
+    if "adjclose" in actions and show_a_split(prices, actions["adjclose"]):
+        findings.format, findings.lenient = "closes", False
+        return keep(findings, prices)
     _refuse_if_not_daily(prices)
     # With `auto_adjust`, which is the default, Close is the adjusted close and Adj Close is gone.
     dividends_are_out = "adjclose" not in fields
@@ -58,9 +62,12 @@ def read(table: Table, calendar: Calendar) -> None:
 
 
 def _flat(table: Table) -> tuple[Prices, _Actions]:
-    prices = rows(table, *_ACTIONS)
+    prices = rows(table, *_ACTIONS, "adjclose")
     given = [name for name in _ACTIONS if table.header.has(name)]
-    return prices, {name: table.column(name).units(PRICE_PLACES, MAX_PRICE) for name in given}
+    actions = {name: table.column(name).units(PRICE_PLACES, MAX_PRICE) for name in given}
+    # Nothing is recorded from the adjusted closes, so a fault in them (Yahoo has negative ones) is none.
+    unheard = evolve(table.optional("adjclose"), findings=Findings(table.findings.source))
+    return prices, actions | {"adjclose": unheard.units(PRICE_PLACES, MAX_PRICE)}
 
 
 def _grid(table: Table, fields: list[str], tickers: list[str]) -> tuple[Prices, _Actions]:
