@@ -48,6 +48,10 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     return f" (did you mean {close[0]}?)" if close else ""
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def some(words: Iterable[str], most: int = 8) -> str:
     """A list short enough for a message."""
     ordered = sorted(words)

@@ -12,18 +12,19 @@ from attrs import evolve
 
 from ...domain import events as ev
 from ...domain.entries import Draft, Source
-from ...domain.errors import Problem, Refused
+from ...domain.errors import Problem, Refused, counted
 from ...domain.event_format import checked, parse_event
 from ...projections import publication
 from ...projections.history import History, Progress
 from .. import readers
 from ..store import Journal
-from . import arguments
+from . import arguments, importing
 from .arguments import Date, Number
 from .cache import Cache, default_path
+from .planning import plan_facts, plan_retraction
 from .questions import Questions
 from .reading import Reader
-from .writing import Act, Plan, Receipt, Writer, plan_facts, plan_retraction
+from .writing import Act, Plan, Receipt, Writer
 
 _Path = str | os.PathLike[str]
 
@@ -89,8 +90,8 @@ class Book(Questions):
         act = evolve(
             self._act(user, reason, correct), expected_position=expected_position, idempotency_key=key
         )
-        drafts = _drafts(events)
-        return self._writer.write(lambda history: plan_facts(history, drafts, correct=correct), act)
+        drafts, unread = _drafts(events)
+        return self._writer.write(lambda h: plan_facts(h, drafts, correct=correct, unread=unread), act)
 
     def import_files(
         self,
@@ -102,16 +103,7 @@ class Book(Questions):
     ) -> Receipt:
         """Record what files, folders and polars or pandas frames hold, each recognised by its content."""
         act = evolve(self._act(user, reason, correct), dry_run=dry_run)
-        readings = readers.read(sources, self._history(None).timeline.calendar)
-        if exports := [reading.export for reading in readings if reading.export]:
-            if len(exports) > 1 or any(reading.drafts for reading in readings):
-                raise Refused(Problem("it is a whole book's export, so import it alone", str(exports[0])))
-            return self._restore(exports[0], dry_run)
-        drafts = [draft for reading in readings for draft in reading.drafts]
-        lenient = {reading.source for reading in readings if reading.lenient}
-        receipt = self._writer.write(lambda h: plan_facts(h, drafts, correct=correct, lenient=lenient), act)
-        notes = [f"{r.source.name}: {text}" for r in readings for text in [r.format, *r.notes] if text]
-        return evolve(receipt, notes=(*notes, *receipt.notes))
+        return importing.import_files(self._reader, self._writer, sources, act, correct=correct)
 
     def launch(
         self,
@@ -174,30 +166,21 @@ class Book(Questions):
             raise Refused("a correction needs a reason: give --reason")
         return Act(user=arguments.optional_text("user", user) or self._user, reason=why)
 
-    def _restore(self, export: Path, dry_run: bool) -> Receipt:
-        count, head = self._reader.journal.restore(export, dry_run=dry_run), self.head()
-        recorded = {"entries of the export": count} if count else {}
-        return Receipt(
-            position=head.position, head=head.hash, recorded=recorded, notes=(f"{export}: a book's export",)
-        )
 
-
-def _drafts(events: Iterable[object]) -> list[Draft]:
+def _drafts(events: Iterable[object]) -> tuple[list[Draft], list[Problem]]:
     drafts, problems = [], []
     for number, event in enumerate(events, 1):
         try:
             drafts.append(Draft(parse_event(event) if isinstance(event, Mapping) else checked(event)))  # type: ignore[arg-type]
         except Refused as refusal:
             problems += [Problem(f"event {number}: {problem.message}") for problem in refusal.problems]
-    if problems:
-        raise Refused(*problems)
-    return drafts
+    return drafts, problems
 
 
 def _plan_publication(history: History, through: dt.date, restate: bool | None) -> Plan:
     due = publication.due(history, through, restate)
     notes = [
-        f"{what} {len(days):,} day{'s' * (len(days) != 1)}, {days[0]} to {days[-1]}"
+        f"{what} {counted(len(days), 'day')}, {days[0]} to {days[-1]}"
         for what, days in (("published", due.published), ("restated", due.restated))
         if days
     ]

@@ -5,18 +5,13 @@ import random
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-from attrs import Factory, define, evolve, frozen
+from attrs import Factory, define, frozen
 
-from ...domain import events as ev
-from ...domain.entries import Draft, Source
-from ...domain.errors import PositionConflict, Problem, Refused
-from ...domain.intake import Sifting, admit
+from ...domain.entries import Draft
+from ...domain.errors import PositionConflict, Refused
 from ...projections.history import History
-from ...projections.journal import describe
-from ...projections.questions import warnings_of
-from ...projections.trial import Move, try_out
 from .reading import Reader
 
 
@@ -107,69 +102,3 @@ class Writer:
             )
         note = f"this batch was recorded before, through entry {earlier}"
         return Receipt(position=earlier, head=self._journal.hash_at(earlier), notes=(note,))
-
-
-def plan_facts(
-    history: History, drafts: Sequence[Draft], *, correct: bool, lenient: Collection[Source] = ()
-) -> Plan:
-    """The facts that are new. Refuses with every cause that can be found."""
-    sifting = admit(drafts, history.timeline, correct=correct, lenient=lenient)
-    sifting.raise_if_refused()
-    notes = tuple(f"skipped {count:,} {what} {why}" for (what, why), count in sifting.skipped.items())
-    if not sifting.kept:
-        return Plan((), notes)
-    trial, after = try_out(history, sifting.kept), history.timeline.position
-    for notice in trial.notices:
-        if notice.fault:
-            _refuse_fault(sifting, notice.text, notice.position, after)
-    if trial.moves and not correct:
-        sifting.problems.append(Problem(f"this would move {_moved(trial.moves)}: {_LATE_FACT}"))
-    sifting.raise_if_refused()
-    return _with_moves(Plan(sifting.kept, notes, warnings_of(trial.notices)), trial.moves)
-
-
-def plan_retraction(history: History, position: int) -> Plan:
-    """It may leave other facts unable to hold, since it is often the first half of a mend."""
-    timeline = history.timeline
-    if isinstance(position, bool) or not isinstance(position, int) or not 0 < position <= timeline.position:
-        raise Refused(f"there is no entry {position!r:.40}: the book has {timeline.position}")
-    (event,) = timeline.fetch([position])
-    if isinstance(event, ev.BOOKKEEPING):
-        mend = (
-            "import the fact again with --correct" if isinstance(event, ev.Retracted) else "correct the facts"
-        )
-        raise Refused(f"entry {position} is the book's own {event.TYPE}, which stays on record: {mend}")
-    if not timeline.live[position - 1]:
-        raise Refused(f"entry {position} is already superseded or retracted")
-    drafts = [Draft(ev.Retracted(date=event.date, position=position))]
-    revived = [old for by, old in timeline.catalogue.superseded if by == position]
-    notes = (
-        f"retracted the {describe(event)}",
-        *(f"entry {old}, which it had superseded, counts again" for old in revived),
-    )
-    trial = try_out(history, drafts)
-    return _with_moves(Plan(drafts, notes, warnings_of(trial.notices)), trial.moves)
-
-
-_LATE_FACT = "a late fact needs --correct with a --reason, or today's date to fix it forward"
-
-
-def _refuse_fault(sifting: Sifting, text: str, position: int | None, after: int) -> None:
-    if position and position > after:
-        return sifting.refuse(sifting.kept[position - after - 1], text)
-    sifting.problems.append(Problem(f"entry {position} could no longer hold: {text}" if position else text))
-
-
-def _moved(moves: Sequence[Move]) -> str:
-    first, days = moves[0], len({move.date for move in moves})
-    example = f"{first.index} on {first.date} from {first.published} to {first.after or 'no level'}"
-    return f"the published levels of {days:,} day{'s' * (days != 1)}, starting with {example}"
-
-
-def _with_moves(plan: Plan, moves: Sequence[Move]) -> Plan:
-    if not moves:
-        return plan
-    text = (
-        f"this moves {_moved(moves)}: publish again to restate them, or publish --fix-forward to leave them"
-    )
-    return evolve(plan, warnings=(*plan.warnings, text), moved_from=moves[0].date)

@@ -12,11 +12,11 @@ from ...domain.calendar import Calendar
 from ...domain.errors import Refused
 from ...domain.numbers import exact
 from . import files, json_files
-from .findings import Findings, Holdings, Reading, refuse_if_wrong
+from .findings import Findings, Holdings, Reading, Unreadable, refuse_if_wrong
 from .pooling import pooled
 from .toml_files import read_toml
 
-__all__ = ["Holdings", "Reading", "read", "read_holdings", "read_series", "read_toml"]
+__all__ = ["Holdings", "Reading", "Unreadable", "read", "read_holdings", "read_series", "read_toml"]
 
 
 @exact

@@ -32,6 +32,14 @@ class Reading:
     lenient: bool = False
 
 
+class Unreadable(Refused):
+    """Files have problems. `readings` hold the rest of them, in which the book may find more."""
+
+    def __init__(self, *problems: Problem | str, readings: Iterable[Reading] = ()) -> None:
+        super().__init__(*problems)
+        self.readings = list(readings)
+
+
 @frozen
 class Holdings:
     """Index shares by code, to any scale."""

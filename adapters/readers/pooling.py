@@ -10,9 +10,9 @@ import numpy as np
 from attrs import evolve
 
 from ...domain.entries import Draft, Source
-from ...domain.errors import some
+from ...domain.errors import Refused, some
 from .dividend_sources import record_dividends
-from .findings import Findings, Reading, refuse_if_wrong
+from .findings import Findings, Reading, Unreadable, refuse_if_wrong
 from .issue_lists import record_lists
 from .prices import Prices, by_day, joined
 
@@ -28,12 +28,16 @@ def pooled(found: list[Findings]) -> list[Reading]:
     for number, findings in enumerate(found):
         groups[findings.format if findings.one_issue else number].append(findings)
     results = [_with_prices(group) for group in groups.values()]
-    refuse_if_wrong(found)
-    return [
+    readings = [
         Reading(each.source, each.format, each.drafts, each.notes, each.export, each.lenient)
         for each in results
         if each.format
     ]
+    try:
+        refuse_if_wrong(found)
+    except Refused as refusal:
+        raise Unreadable(*refusal.problems, readings=readings) from None
+    return readings
 
 
 def _with_prices(group: Sequence[Findings]) -> Findings:

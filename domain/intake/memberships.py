@@ -12,7 +12,7 @@ from ..timeline import Timeline
 from .identity import identity, recorded_on
 from .sifting import CORRECT, RECORDED, REPEATED, WITHDRAWN, Sifting, place_of
 
-_WHAT = "changes of membership"
+_WHAT = "membership change"
 
 
 def sift(drafts: Sequence[Draft], timeline: Timeline, sifting: Sifting) -> None:

@@ -76,8 +76,8 @@ def _new_part(
             if layer.standing:
                 same[has], holder[has] = equal[has], number
         keep = ~same if correct else ~seen
-        sifting.skip(RECORDED if in_book else REPEATED, int(same.sum()), "prices")
-        sifting.skip(WITHDRAWN, int((~same & ~keep).sum()), "prices")
+        sifting.skip(RECORDED if in_book else REPEATED, int(same.sum()), "price")
+        sifting.skip(WITHDRAWN, int((~same & ~keep).sum()), "price")
         conflicts = np.flatnonzero(keep & (holder >= 0) & (not correct))
         for row in conflicts[:_MOST_A_DAY]:
             code, layer = code_of(int(given.codes[row])), layers[holder[row]]

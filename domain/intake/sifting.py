@@ -9,7 +9,7 @@ from ..errors import Problem, Refused
 
 RECORDED = "already in the book"
 REPEATED = "given more than once"
-WITHDRAWN = "superseded or retracted earlier (--correct brings them back)"
+WITHDRAWN = "superseded or retracted earlier (--correct overrides that)"
 
 CORRECT = "to replace it, use --correct with a --reason"
 
@@ -25,8 +25,9 @@ class Sifting:
     # How many events or prices, by what they are and why they were skipped.
     skipped: Counter[tuple[str, str]] = Factory(Counter)
     problems: list[Problem] = Factory(list)
+    warnings: list[str] = Factory(list)
 
-    def skip(self, why: str, count: int = 1, what: str = "events") -> None:
+    def skip(self, why: str, count: int = 1, what: str = "event") -> None:
         if count:
             self.skipped[what, why] += count
 
