@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from ...domain import dates, values
 from ...domain.codes import key_of, read_code
-from ...domain.errors import Problem, Refused
-from .findings import Findings, counted
+from ...domain.errors import Problem, Refused, counted
+from .findings import Findings
 from .limits import PROBLEMS_PER_FILE
 from .prices import ABSENT
 from .spellings import distinct, spread

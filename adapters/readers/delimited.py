@@ -11,7 +11,7 @@ import polars as pl
 from attrs import define, field
 from numpy.typing import NDArray
 
-from ...domain.errors import Problem, Refused
+from ...domain.errors import Problem, Refused, counted
 from . import limits
 from .findings import Findings
 from .header import Header, folded
@@ -85,10 +85,8 @@ class Body:
             lines.append(numbers)
             line += rows
         if self._skipped:
-            first, many = min(self._skipped), len(self._skipped)
-            self.findings.note(
-                f"skipped {many:,} row{'s' * (many > 1)} of notes or totals, from line {first}"
-            )
+            skipped = counted(len(self._skipped), "row")
+            self.findings.note(f"skipped {skipped} of notes or totals, from line {min(self._skipped)}")
         return pl.concat(frames, rechunk=False), np.concatenate(lines)
 
     @property

@@ -142,10 +142,6 @@ class Findings:
             self.refuse(f"it cannot be read: {(error.strerror or str(error)).lower()}")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def refuse_if_wrong(found: Iterable[Findings]) -> None:
     problems: list[Problem] = []
     for findings in found:

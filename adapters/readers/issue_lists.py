@@ -5,7 +5,8 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from .findings import Findings, Listing, counted
+from ...domain.errors import counted
+from .findings import Findings, Listing
 
 # A longer list all in one segment, or all in TOPIX, has been filtered.
 _LONGEST_ALIKE = 100

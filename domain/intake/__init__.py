@@ -7,7 +7,7 @@ from ..catalogue import first_day
 from ..entries import Draft, Source
 from ..numbers import exact
 from ..timeline import Timeline
-from . import agreement, dates, identity, indices, memberships, prices, references
+from . import dates, identity, indices, lists, memberships, prices, references
 from .sifting import Sifting
 
 __all__ = ["Sifting", "admit", "with_drafts"]
@@ -30,9 +30,7 @@ def admit(
     prices.sift(own[ev.PricesRecorded], timeline, framed, sifting)
     dates.refuse_closed_days(framed.calendar, sifting)
     dates.split_once(timeline, framed.calendar, sifting)
-    if priced := [draft for draft in sifting.kept if type(draft.event) in (ev.Split, ev.PricesRecorded)]:
-        agreement.warn_of_hidden_splits(with_drafts(timeline, priced), priced, sifting)
-    agreement.refuse_lists_cut_short(timeline, sifting)
+    lists.refuse_if_cut_short(timeline, sifting)
     indices.settle(timeline, sifting)
     if not len(timeline.rows(ev.BookForked)):
         for draft in others:

@@ -2,8 +2,9 @@
 
 from ....domain import values
 from ....domain.calendar import Calendar
+from ....domain.errors import counted
 from ....domain.numbers import MAX_PRICE
-from ..findings import Notice, counted
+from ..findings import Notice
 from ..header import CODE, Header
 from ..table import Table
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from ....domain import values
 from ....domain.calendar import Calendar
+from ....domain.errors import counted
 from ....domain.numbers import MAX_SHARES
 from ....domain.sectors import NO_SECTOR, read_sector
-from ..findings import Listing, counted
+from ..findings import Listing
 from ..header import CLOSE, CODE, DATE, Header
 from ..prices import Prices
 from ..segments import market_of, read_segment, read_size_class

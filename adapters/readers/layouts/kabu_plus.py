@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....domain.calendar import Calendar
+from ....domain.errors import counted
 from ....domain.numbers import MAX_TRADED_VALUE
-from ..findings import counted
 from ..header import DATE, Header
 from ..prices import PLACES, Prices
 from ..table import Table

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ....domain.calendar import Calendar
 from ....domain.codes import code_of, key_of, read_code
-from ....domain.errors import Refused, some
+from ....domain.errors import Refused, counted, some
 from ....domain.numbers import MAX_PRICE, MAX_TRADED_VALUE
 from ..adjustment_factors import FACTOR, record_splits
 from ..columns import Column
@@ -113,6 +113,27 @@ def whole_rows(prices: Prices) -> Prices:
     if prices.days.all() and prices.keys.all():
         return prices
     return prices.take((prices.days != 0) & (prices.keys != 0))
+
+
+def without_padding(findings: Findings, prices: Prices, calendar: Calendar) -> Prices:
+    """Yahoo repeats the last close on some holidays. Any other close on one is for the book to refuse."""
+    closed = [
+        day
+        for day in np.unique(prices.days).tolist()
+        if day and not calendar.is_open(dt.date.fromordinal(day))
+    ]
+    if not closed:
+        return prices
+    order = np.lexsort((prices.days, prices.keys))
+    closes, keys = prices.fields["closes"][order], prices.keys[order]
+    repeats = np.zeros(len(order), np.bool_)
+    repeats[order[1:]] = (closes[1:] == closes[:-1]) & (keys[1:] == keys[:-1]) & (closes[1:] != ABSENT)
+    padding = repeats & np.isin(prices.days, closed)
+    if padding.any():
+        findings.note(
+            f"skipped {counted(int(padding.sum()), 'close')} repeated on days when the exchange was closed"
+        )
+    return prices.take(~padding)
 
 
 def keep(findings: Findings, prices: Prices) -> None:

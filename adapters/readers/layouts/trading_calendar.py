@@ -3,7 +3,7 @@
 import datetime as dt
 
 from ....domain.calendar import Calendar
-from ..findings import counted
+from ....domain.errors import counted
 from ..header import DATE, Header
 from ..table import Table
 

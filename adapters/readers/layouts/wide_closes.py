@@ -13,7 +13,7 @@ from ..columns import Column
 from ..header import CODE, DATE, Header, looks_like_code
 from ..prices import Prices
 from ..table import Table
-from .long_closes import keep, price_units
+from .long_closes import keep, price_units, without_padding
 
 
 def _label_column(header: Header) -> int | None:
@@ -78,6 +78,7 @@ def read(table: Table, calendar: Calendar) -> None:
     # Columns called 7203.T are usually cut from a yfinance download.
     if any(title.upper().endswith(".T") for title in closes.titles):
         refuse_if_dividends_are_out(prices)
+        prices = without_padding(findings, prices, calendar)
     keep(findings, prices)
 
 

@@ -9,16 +9,16 @@ from attrs import evolve
 from numpy.typing import NDArray
 
 from ....domain.calendar import Calendar
-from ....domain.errors import Refused, some
+from ....domain.errors import Refused, counted, some
 from ....domain.numbers import MAX_PRICE, PRICE_PLACES, plain
 from ..adjusted_closes import as_traded, by_issue, refuse_if_dividends_are_out, show_a_split
 from ..adjustment_factors import simplest_ratio
 from ..columns import Column
-from ..findings import Findings, counted
+from ..findings import Findings
 from ..header import DATE, Header, folded, looks_like_code
 from ..prices import ABSENT, Prices
 from ..table import Table
-from .long_closes import keep, keep_adjusted, price_units, rows
+from .long_closes import keep, keep_adjusted, price_units, rows, without_padding
 
 _ACTIONS = ("dividends", "stocksplits")
 _Actions = dict[str, NDArray[np.int64]]
@@ -53,10 +53,11 @@ def read(table: Table, calendar: Calendar) -> None:
     dividends_are_out = "adjclose" not in fields
     if "stocksplits" in actions and ("dividends" in actions or not dividends_are_out):
         _undo(findings, prices, actions, dividends_are_out)
+        findings.prices.append(without_padding(findings, prices, calendar))
     else:
         if dividends_are_out:
             refuse_if_dividends_are_out(prices)
-        keep_adjusted(findings, prices)
+        keep_adjusted(findings, without_padding(findings, prices, calendar))
     if "dividends" in actions and (actions["dividends"] > 0).any():
         findings.note("its dividends were not recorded: Yahoo's are unreliable for Japanese issues")
 
@@ -120,7 +121,6 @@ def _undo(findings: Findings, prices: Prices, actions: _Actions, dividends_are_o
                 f"so {misses:,} of them cannot be put back as traded: download it without an end date"
             )
         closes[own], lost = traded, lost + misses
-    findings.prices.append(prices)
     what = "dividends and splits" if dividends_are_out else "splits"
     findings.note(f"put the closes back as traded, undoing the {what} that the file lists")
     if lost:

@@ -68,6 +68,12 @@ def test_closes_with_dividends_taken_out_and_no_way_back_are_refused(files, name
     )
 
 
+def test_a_close_that_yahoo_repeats_on_a_holiday_is_skipped(files):
+    text = "Date,Code,Close,Adj Close\n2025-07-18,1001,100,99\n2025-07-21,1001,{},99\n"
+    assert list(files.closes(text.format(100))) == ["2025-07-18"]
+    assert list(files.closes(text.format(101))) == ["2025-07-18", "2025-07-21"]
+
+
 def test_yahoos_weekly_rows_are_refused(files):
     rows = [f"{day},100,100\n" for day in weekdays(30)[::5]]
     assert "interval='1d'" in files.refusal(files.save("Date,Close,Adj Close\n" + "".join(rows), "1001.csv"))

@@ -83,7 +83,7 @@ def test_toyotas_history_undone_is_its_download_times_the_split(files, shared):
     history = shared / "data/vendors/history_2022_7203.csv"
     traded, download = files.closes(history), files.closes(history.with_name("download_multirow_7203.T.csv"))
     assert files.rows(history, of="split") == ["2021-09-29 7203 1 5"]
-    assert len(traded) > 1400
+    assert len(traded) == 1416 - 22  # rows, less those on holidays
     for day, closes in traded.items():
         assert Decimal(closes["7203"]) == Decimal(download[day]["7203"]) * (5 if day < "2021-09-29" else 1)
 
