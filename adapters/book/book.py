@@ -11,6 +11,7 @@ from typing import Any, Self
 from attrs import evolve
 
 from ...domain import events as ev
+from ...domain import values
 from ...domain.entries import Draft, Source
 from ...domain.errors import Problem, Refused, counted
 from ...domain.event_format import checked, parse_event
@@ -21,6 +22,7 @@ from ..store import Journal
 from . import arguments, importing
 from .arguments import Date, Number
 from .cache import Cache, default_path
+from .live import LiveSession
 from .planning import plan_facts, plan_retraction
 from .questions import Questions
 from .reading import Reader
@@ -159,6 +161,17 @@ class Book(Questions):
         return self._writer.write(
             lambda h: _plan_publication(h, day, restate), self._act(user, reason, False)
         )
+
+    def live(self, on: Date | None = None, *, interval: Number | float = 15) -> LiveSession:
+        """Open a day for trades and quotes: by default, the one after the last with prices.
+
+        Its streams give levels every `interval` seconds.
+        """
+        seconds = arguments.read("interval", values.within(0, 86_400, places=3), interval)
+        if seconds * 10 < 1:
+            raise Refused("interval: it must be at least 0.1 seconds")
+        length = dt.timedelta(seconds=float(seconds))
+        return LiveSession(self._reader, self.record, arguments.optional_date(on), length)
 
     def _act(self, user: str | None, reason: str | None, correcting: bool) -> Act:
         why = arguments.optional_text("reason", reason)
