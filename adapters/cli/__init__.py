@@ -1,0 +1,1 @@
+"""The command line: a thin layer over `Book`. `commands.COMMANDS` lists what it can do."""

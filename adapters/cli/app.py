@@ -1,0 +1,155 @@
+"""From arguments to a command, and from whatever happens to an exit status."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from cyclopts import App, CycloptsError, Group, Parameter
+
+from ...domain.errors import KijunError, Refused, nearest
+from ...domain.version import ENGINE
+from ..logs import log
+from . import terminal
+from .command import Command
+
+REFUSED, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+
+_ABOUT = "Calculate Tokyo Stock Exchange indices exactly, from an append-only book of events."
+_EXAMPLES = (
+    "kijun run demo",
+    "kijun import topixweight_j.csv closes.csv",
+    "kijun launch topix --on 2026-04-30 --level 3727.21",
+    "kijun levels topix --format csv",
+    "kijun levels --help",
+)
+# The options that may stand before the command, and how many words each is.
+_LEADING = {"--book": 2, "--user": 2, "--format": 2, "--output": 2, "--known-at": 2, "--verbose": 1}
+_MOST_PROBLEMS = 200
+
+
+def run(commands: Sequence[Command], arguments: Sequence[str]) -> int:
+    """0 is success, 1 a check that found differences, and 2 a refusal."""
+    with terminal.session(arguments):
+        try:
+            status = parse(commands, arguments)()
+            sys.stdout.flush()
+        except BrokenPipeError:
+            _discard_output()
+            return PIPE_CLOSED
+        except KeyboardInterrupt:
+            return INTERRUPTED
+        except Exception as error:
+            _report(error)
+            return REFUSED
+    return status or 0
+
+
+def parse(commands: Sequence[Command], arguments: Sequence[str]) -> Callable[[], int | None]:
+    """The call that the arguments ask for, not yet made."""
+    leading, words = _split_leading(arguments)
+    app = root = App(
+        name="kijun",
+        help=_ABOUT,
+        help_epilogue=_epilogue(_EXAMPLES),
+        help_format="plaintext",
+        version=f"kijun {ENGINE}",
+        default_parameter=Parameter(negative=(), show_default=False),
+    )
+    named: list[str] = []
+    while commands:
+        chosen = _choose(commands, words, named)
+        if chosen is None:
+            _list(app, commands)
+            leading = []
+            break
+        named.append(words.pop(0))
+        app, commands = _add(app, chosen), chosen.target if isinstance(chosen.target, tuple) else ()
+        more, words = _split_leading(words) if commands else ([], words)
+        leading += more
+    try:
+        function, bound, _ = root.parse_args(
+            [*named, *leading, *words], print_error=False, exit_on_error=False
+        )
+    except CycloptsError as error:
+        raise Refused(f"{error} See `{' '.join(['kijun', *named])} --help`.") from None
+    return partial(function, *bound.args, **bound.kwargs)
+
+
+def _split_leading(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
+    at = 0
+    while at < len(arguments) and (name := arguments[at].partition("=")[0]) in _LEADING:
+        at += _LEADING[name] if name == arguments[at] else 1
+    if at and at >= len(arguments):
+        raise Refused(f"a command must follow {arguments[0].partition('=')[0]}: `kijun --help` lists them")
+    return list(arguments[:at]), list(arguments[at:])
+
+
+def _choose(commands: Sequence[Command], words: Sequence[str], named: Sequence[str]) -> Command | None:
+    if not words or words[0].startswith("-"):
+        return None
+    by_name = {command.name: command for command in commands}
+    if words[0] not in by_name:
+        typed, listing = " ".join([*named, words[0]]), " ".join(["kijun", *named])
+        raise Refused(f"there is no command {typed!r}{nearest(words[0], by_name)}: `{listing}` lists them")
+    return by_name[words[0]]
+
+
+def _add(parent: App, command: Command) -> App:
+    text, examples = command.manual()
+    app = App(name=command.name, help=_unwrapped(text), help_epilogue=_epilogue(examples), version_flags=())
+    if isinstance(command.target, str):
+        app.default(command.function())
+    parent.command(app)
+    return app
+
+
+def _list(app: App, commands: Sequence[Command]) -> None:
+    names = dict.fromkeys(command.group for command in commands)
+    groups = {name: Group(name, sort_key=number) for number, name in enumerate(names)}
+    for number, command in enumerate(commands):
+        app.command(App(name=command.name, help=command.summary, group=groups[command.group], sort_key=number))
+    options = Group("Options", sort_key=len(groups))
+    for flag in (*app.help_flags, *app.version_flags):
+        app[flag].group = options
+
+
+def _unwrapped(text: str) -> str:
+    return re.sub(r"(?<=\S)\n(?=\S)", " ", text)
+
+
+def _epilogue(examples: Sequence[str]) -> str:
+    return "\n".join(["Examples:", *(f"  {example}" for example in examples)]) if examples else ""
+
+
+def _report(error: Exception) -> None:
+    if isinstance(error, Refused):
+        for problem in error.problems[:_MOST_PROBLEMS]:
+            terminal.error(str(problem))
+        if (more := len(error.problems) - _MOST_PROBLEMS) > 0:
+            terminal.error(f"and {more:,} more")
+    elif isinstance(error, KijunError):
+        terminal.error(str(error))
+    elif isinstance(error, OSError):
+        terminal.error(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+        _flush_or_discard()
+    elif isinstance(error, MemoryError):
+        terminal.error("there is not enough memory")
+    else:
+        log("failed", level="error", exc_info=error)
+        terminal.error(f"a fault in kijun, which --verbose traces: {type(error).__name__}: {error}")
+
+
+def _flush_or_discard() -> None:
+    try:
+        sys.stdout.flush()
+    except OSError:
+        _discard_output()
+
+
+def _discard_output() -> None:
+    """Python flushes once more as it exits, and would complain then."""
+    null = os.open(os.devnull, os.O_WRONLY)
+    os.dup2(null, sys.stdout.fileno())
+    os.close(null)

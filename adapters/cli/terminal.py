@@ -1,0 +1,108 @@
+"""All that is not data goes to standard error through here, as harmless text without passwords."""
+
+import contextlib
+import io
+import os
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from typing import TextIO
+
+from . import progress
+
+# Control characters, line separators and the marks that reverse the direction of what follows.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_PASSWORDS = (
+    re.compile(r"(?<=:/)([^\s:]*:)\S*(?=@)"),
+    re.compile(r"(password\s*=\s*)(?:'[^']*'|[^\s&]+)", re.IGNORECASE),
+)
+_GIVEN_PASSWORD = re.compile(r":/+[^:/]*(:.+@)", re.DOTALL)
+
+# The passwords of this command's own arguments, which may hold what no pattern could tell from other text.
+_secrets: list[str] = []
+
+
+@contextlib.contextmanager
+def session(arguments: Sequence[str]) -> Iterator[None]:
+    """One command's use of the terminal: UTF-8 whatever the locale, and a log if it is asked for."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    given = [*arguments, os.environ.get("KIJUN_BOOK", "")]
+    _secrets[:] = [found[1] for text in given if (found := _GIVEN_PASSWORD.search(text))]
+    try:
+        with _logging() if "--verbose" in arguments else contextlib.nullcontext():
+            yield
+    finally:
+        progress.stop()
+
+
+def printable(text: str) -> str:
+    """Text that a terminal shows and does not obey."""
+    return text if text.isprintable() else _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def styled(text: str, style: str, stream: TextIO) -> str:
+    """Text in one of rich's styles, where the stream is a terminal that wants them."""
+    if not stream.isatty() or os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
+        return text
+    from rich.style import Style
+
+    return Style.parse(style).render(text)
+
+
+def note(text: str) -> None:
+    _say("", text)
+
+
+def warn(text: str) -> None:
+    _say(styled("warning:", "bold yellow", sys.stderr) + " ", text)
+
+
+def error(text: str) -> None:
+    _say(styled("error:", "bold red", sys.stderr) + " ", text)
+
+
+def _say(label: str, text: str) -> None:
+    progress.stop()
+    # Where both streams go to one place, the data comes first.
+    with contextlib.suppress(OSError):
+        sys.stdout.flush()
+    with contextlib.suppress(OSError):
+        print(label + printable(_without_passwords(text)), file=sys.stderr)
+
+
+def _without_passwords(text: str) -> str:
+    for secret in _secrets:
+        text = text.replace(secret, ":***@").replace(repr(secret)[1:-1], ":***@")
+    for pattern in _PASSWORDS:
+        text = pattern.sub(r"\1***", text)
+    return text
+
+
+class _Log:
+    """What structlog writes to."""
+
+    def msg(self, text: str) -> None:
+        for line in text.split("\n"):
+            note(line)
+
+    debug = info = warning = error = msg
+
+
+@contextlib.contextmanager
+def _logging() -> Iterator[None]:
+    import structlog
+
+    structlog.configure(
+        processors=[
+            structlog.processors.add_log_level,
+            structlog.processors.TimeStamper("iso"),
+            structlog.dev.ConsoleRenderer(colors=False, exception_formatter=structlog.dev.plain_traceback),
+        ],
+        logger_factory=lambda *names: _Log(),
+    )
+    try:
+        yield
+    finally:
+        structlog.reset_defaults()

@@ -1,0 +1,16 @@
+"""What `kijun run` can run. A scenario is a command like any other: a module, and a line here."""
+
+from ..adapters.cli.command import Command
+from ..adapters.cli.commands import EXPLORE
+
+
+def _scenario(name: str, function: str, summary: str) -> Command:
+    return Command(name, f"scenarios.{function}", summary, "Scenarios")
+
+
+SCENARIOS = (
+    # The first is the example in the help.
+    _scenario("demo", "demo:demo", "Calculate the indices of a made-up market. Needs no data."),
+)
+
+RUN = Command("run", SCENARIOS, "Run a scenario, or list them.", EXPLORE)
