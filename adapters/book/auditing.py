@@ -1,5 +1,6 @@
 """An audit: the hash chain, a head kept elsewhere, then every publication. It trusts no cache."""
 
+import datetime as dt
 import re
 
 from attrs import evolve
@@ -12,10 +13,12 @@ from ..store import Journal
 from .reading import Reader
 
 
-def audit(journal: Journal, head: str | None, progress: Progress | None) -> Audit:
+def audit(
+    journal: Journal, head: str | None, known_at: int | dt.datetime | None, progress: Progress | None
+) -> Audit:
     if head is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", head.strip()):
         raise Refused("a head is the 64 hexadecimal digits that an earlier audit printed")
-    end = journal.end()
+    end = journal.end() if known_at is None else journal.resolve(known_at)
     if damage := journal.verify(end):
         failure = Failure(damage.position, damage.cause)
         sound = damage.position - 1
@@ -38,7 +41,7 @@ def audit(journal: Journal, head: str | None, progress: Progress | None) -> Audi
     )
     if head is None or not found.ok:
         return found
-    if (position := journal.position_of(head)) is None:
+    if (position := journal.position_of(head)) is None or position > end:
         cause = f"no entry has the hash {head.strip()}: the book was cut or rewritten, or is another"
         return evolve(found, failure=Failure(None, cause))
     return evolve(found, notes=(*found.notes, f"the head that was given is entry {position}"))

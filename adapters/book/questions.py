@@ -13,6 +13,8 @@ from ...domain.events import BookForked
 from ...projections import adjustments, constituents, corrections, indices, journal, levels, reconciliation
 from ...projections.audit import Audit
 from ...projections.history import History
+from ...projections.review_days import ReviewDay, review_days
+from ...projections.sectors import SectorWeight, sectors
 from ...projections.table import Table
 from .. import readers
 from ..store import Head, Subscription
@@ -31,9 +33,14 @@ class Questions:
         """The book's path or URL, without any password."""
         return self._reader.journal.location
 
-    def head(self) -> Head:
+    def head(self, *, known_at: KnownAt = None) -> Head:
         """The position, hash and time of the last entry."""
-        return self._reader.journal.head()
+        store = self._reader.journal
+        if known_at is None:
+            return store.head()
+        position = store.resolve(arguments.known_at(known_at))
+        last = next(store.entries(position - 1, position)) if position else None
+        return Head(position, store.hash_at(position), last.recorded_at if last else None)
 
     def levels(
         self,
@@ -56,6 +63,18 @@ class Questions:
         return _stamped(
             constituents.constituents(history, arguments.index(index), arguments.date(on)), history
         )
+
+    def sectors(self, index: str, on: Date, *, known_at: KnownAt = None) -> Table[SectorWeight]:
+        """The index's weight in each sector at a day's close, the heaviest first."""
+        history = self._history(known_at)
+        return _stamped(sectors(history, arguments.index(index), arguments.date(on)), history)
+
+    def review_days(
+        self, index: str, *, start: Date | None = None, end: Date | None = None, known_at: KnownAt = None
+    ) -> Table[ReviewDay]:
+        """The days on which periodic reviews took effect, with their turnover."""
+        history = self._history(known_at)
+        return _stamped(review_days(history, arguments.index(index), *_period(start, end)), history)
 
     def adjustments(
         self,
@@ -145,9 +164,9 @@ class Questions:
         """The journal as lines of JSON. Imported into an empty book, they give the same head."""
         return self._reader.journal.export(self._reader.journal.resolve(arguments.known_at(known_at)))
 
-    def audit(self, *, head: str | None = None) -> Audit:
+    def audit(self, *, head: str | None = None, known_at: KnownAt = None) -> Audit:
         """Verify the chain and calculate every publication again. `head` is a hash kept elsewhere."""
-        return auditing.audit(self._reader.journal, head, self._reader.progress)
+        return auditing.audit(self._reader.journal, head, arguments.known_at(known_at), self._reader.progress)
 
     def _history(self, known_at: KnownAt) -> History:
         return self._reader.history(arguments.known_at(known_at))

@@ -64,7 +64,7 @@ def parse(text: str) -> Any:
     return _DECODER.decode(text)
 
 
-def _cause(error: ValueError) -> str:
+def cause_of(error: ValueError) -> str:
     if isinstance(error, json.JSONDecodeError):
         return f"it is not valid JSON: {error.msg.removesuffix(' at').lower()} at column {error.colno}"
     return "a number has too many digits" if "integer string conversion" in str(error) else str(error)
@@ -115,7 +115,7 @@ def _items(file: File, findings: Findings) -> Iterator[tuple[int, Any]]:
         try:
             yield number, parse(line)
         except ValueError as error:
-            findings.refuse(_cause(error), number)
+            findings.refuse(cause_of(error), number)
 
 
 def _lines(file: File, findings: Findings) -> Iterator[str]:
@@ -152,7 +152,7 @@ def _document(text: str) -> Iterator[tuple[int, Any]]:
             cause = "more follows the array" if position < len(text) else "the array is not closed"
             raise json.JSONDecodeError(cause, text, position)
     except ValueError as error:
-        raise Refused(Problem(_cause(error), line=getattr(error, "lineno", line))) from None
+        raise Refused(Problem(cause_of(error), line=getattr(error, "lineno", line))) from None
 
 
 def _as_table(items: Iterator[tuple[int, Any]], findings: Findings) -> File | None:

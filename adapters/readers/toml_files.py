@@ -22,12 +22,13 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     findings = Findings.about(os.fspath(path))
     with findings.catching():
         file = files.load(os.fspath(path), findings)
-        tables = _parse(files.whole(file.lines(findings), "a TOML file", limits.TOML_BYTES).decode())
+        tables = parse(files.whole(file.lines(findings), "a TOML file", limits.TOML_BYTES).decode())
     refuse_if_wrong([findings])
     return tables
 
 
-def _parse(text: str) -> dict[str, Any]:
+def parse(text: str) -> dict[str, Any]:
+    """TOML that is already in memory."""
     if _LONG_KEY.search(text):
         raise Refused(_TOO_DEEP)
     try:
