@@ -13,9 +13,9 @@ from ...domain.events import BookForked
 from ...projections import adjustments, constituents, corrections, indices, journal, levels, reconciliation
 from ...projections.audit import Audit
 from ...projections.history import History
-from ...projections.review_days import ReviewDay, review_days
 from ...projections.sectors import SectorWeight, sectors
 from ...projections.table import Table
+from ...projections.turnover import Turnover, turnover
 from .. import readers
 from ..store import Head, Subscription
 from . import arguments, auditing, searching
@@ -69,12 +69,12 @@ class Questions:
         history = self._history(known_at)
         return _stamped(sectors(history, arguments.index(index), arguments.date(on)), history)
 
-    def review_days(
+    def turnover(
         self, index: str, *, start: Date | None = None, end: Date | None = None, known_at: KnownAt = None
-    ) -> Table[ReviewDay]:
-        """The days on which periodic reviews took effect, with their turnover."""
+    ) -> Table[Turnover]:
+        """The days on which periodic reviews took effect, with the share that changed hands."""
         history = self._history(known_at)
-        return _stamped(review_days(history, arguments.index(index), *_period(start, end)), history)
+        return _stamped(turnover(history, arguments.index(index), *_period(start, end)), history)
 
     def adjustments(
         self,
