@@ -11,16 +11,20 @@ from .domain.version import ENGINE as __version__
 if TYPE_CHECKING:
     from . import events
     from .adapters.book import Book, Receipt
+    from .adapters.follower import Follower
     from .domain.entries import Entry
     from .domain.errors import KijunError, PositionConflict, Problem, Refused, StoreError
     from .projections.audit import Audit
+    from .projections.comparison import Comparison
     from .projections.levels import Stopped
     from .projections.table import Table
 
 __all__ = [
     "Audit",
     "Book",
+    "Comparison",
     "Entry",
+    "Follower",
     "KijunError",
     "PositionConflict",
     "Problem",
@@ -35,9 +39,11 @@ __all__ = [
 
 _HOMES = {
     "adapters.book": ("Book", "Receipt"),
+    "adapters.follower": ("Follower",),
     "domain.entries": ("Entry",),
     "domain.errors": ("KijunError", "PositionConflict", "Problem", "Refused", "StoreError"),
     "projections.audit": ("Audit",),
+    "projections.comparison": ("Comparison",),
     "projections.levels": ("Stopped",),
     "projections.table": ("Table",),
 }

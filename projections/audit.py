@@ -101,12 +101,18 @@ def recalculate(
     timeline: Timeline, publications: Sequence[Publication], progress: Progress | None
 ) -> Failure | None:
     """The first publication that the entries of its time do not give."""
-    failures = [
-        Failure(position, f"it claims to use entry {event.position}, which is not before it")
-        for position, event in publications
-        if not 0 <= event.position < position
-    ]
-    sound = [publication for publication in publications if 0 <= publication[1].position < publication[0]]
+    failures, sound, known = [], [], 0
+    for number, (position, event) in enumerate(publications):
+        if not number or publications[number - 1][0] != position - 1:
+            known = position - 1
+        # Publications move no level, but one that passed over any other entry could hide a correction.
+        if known <= event.position < position:
+            sound.append((position, event))
+        else:
+            cause = (
+                f"it claims to use the entries up to {event.position}, but the book then had {position - 1}"
+            )
+            failures.append(Failure(position, cause))
     for done, ((position, event), levels) in enumerate(_recalculated(timeline, _stretches(timeline, sound))):
         if progress:
             progress("Auditing", done, len(sound))

@@ -1,29 +1,37 @@
 """Published levels beside today's calculation, with the entries that part them."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from ..domain import events as ev
-from ..domain.calendar import DAY
 from .audit import publications_of
 from .history import History
 from .levels import VARIANTS
-from .publication import variants_of
+from .publication import fixed_forward, levels_by_day, variants_of
 from .questions import launch_of
 from .reconciliation import basis_points
 from .table import Table
 
 _MOST_ENTRIES = 20
+# How much may be replayed to tell the entries that moved a level from those that only might have.
+_MOST_REPLAYS = 64
+_MOST_DAYS_REPLAYED = 10_000
+
+# One index on one day.
+_Cell = tuple[dt.date, str]
+_Levels = tuple[Decimal | None, ...]
+_NONE: _Levels = (None, None, None)
 
 
 class Correction(NamedTuple):
-    """`published` is the day's first publication. `status` is restated, or else unpublished.
+    """`published` is the day's first publication. `status` is restated, fixed forward or pending.
 
-    `entries` were recorded after that publication and bear on that day or an earlier one.
+    `entries` are those recorded since that moved the index on that day: the last 20, if there are more.
     """
 
     date: dt.date
@@ -43,7 +51,7 @@ def corrections(
     history: History, index: str | None, start: dt.date | None = None, end: dt.date | None = None
 ) -> Table[Correction]:
     timeline = history.timeline
-    first: dict[tuple[dt.date, str], ev.LevelsPublished] = {}
+    first: dict[_Cell, ev.LevelsPublished] = {}
     latest: dict[dt.date, ev.LevelsPublished] = {}
     for _, event in publications_of(timeline):
         if (start or event.date) <= event.date <= (end or event.date):
@@ -53,42 +61,92 @@ def corrections(
     if index and not first:
         launch_of(timeline, index)
     rows = list(_rows(history, first, latest)) if first else []
-    days, open_days = {row.date for row in rows}, {row.date for row in rows if row.status != "restated"}
-    notes = (
-        (f"the levels of {len(days):,} published days differ; {len(days - open_days):,} are restated",)
-        if rows
-        else ("no published level has been corrected",)
+    days = {
+        status: len({row.date for row in rows if row.status == status})
+        for status in ("restated", "fixed forward", "pending")
+    }
+    counts = ", ".join(f"{count:,} {status}" for status, count in days.items() if count)
+    note = (
+        f"published days whose levels differ: {counts}" if rows else "no published level has been corrected"
     )
-    return Table(COLUMNS, rows, title="Published and corrected levels", notes=notes)
+    return Table(COLUMNS, rows, title="Published and corrected levels", notes=(note,))
 
 
 def _rows(
-    history: History,
-    first: dict[tuple[dt.date, str], ev.LevelsPublished],
-    latest: dict[dt.date, ev.LevelsPublished],
+    history: History, first: Mapping[_Cell, ev.LevelsPublished], latest: Mapping[dt.date, ev.LevelsPublished]
 ) -> Iterator[Correction]:
-    timeline, names = history.timeline, {name for _, name in first}
-    oldest = min(event.position for event in first.values())
-    reaches = timeline.catalogue.reaches(oldest, timeline.position)
-    # Neither a review that the book worked out itself nor another index's launch corrects anything.
-    inert = [at for at, event in timeline.of(ev.ReviewDecided) if event.computed]
-    inert += [at for at, event in timeline.of(ev.IndexLaunched) if not _supersedes(history, at)]
-    reaches[[at - oldest - 1 for at in inert if at > oldest]] = (max(latest) + DAY).toordinal()
-    closes = {day.date: day.closes for day in history.summaries(min(latest), max(latest), names)}
-    for (date, name), event in sorted(first.items(), key=lambda item: item[0]):
-        close, standing = closes.get(date, {}).get(name), latest[date].levels.get(name)
-        was, now = variants_of(event.levels[name]), close.levels if close else (None, None, None)
-        stands = variants_of(standing) if standing else (None, None, None)
-        if was == now == stands:
-            continue
-        later = np.flatnonzero(reaches[event.position - oldest :] <= date.toordinal()) + event.position + 1
-        entries = tuple(later[-_MOST_ENTRIES:].tolist())
-        for variant, published, corrected, recorded in zip(VARIANTS, was, now, stands, strict=True):
-            if not published == corrected == recorded:
+    calculated = levels_by_day(history, min(latest), max(latest), {name for _, name in first})
+    now = {cell: calculated.get(cell, _NONE) for cell in first}
+    # Each is set against its first publication or, if it is back at that, against its last.
+    moved = {
+        cell: event
+        for cell in sorted(first)
+        for event in (latest[cell[0]], first[cell])
+        if _published(event, cell) != now[cell]
+    }
+    standing = {cell[0]: latest[cell[0]] for cell in moved if _published(latest[cell[0]], cell) != now[cell]}
+    left, causes = fixed_forward(history, standing.values()), _causes(history, moved, now) if moved else {}
+    for cell in moved:
+        sides = (
+            VARIANTS,
+            variants_of(first[cell].levels[cell[1]]),
+            now[cell],
+            _published(latest[cell[0]], cell),
+        )
+        entries = tuple(sorted(causes[cell])[-_MOST_ENTRIES:])
+        for variant, published, corrected, stands in zip(*sides, strict=True):
+            if not published == corrected == stands:
                 bp = None if corrected is None else basis_points(corrected, published)
-                status = "restated" if recorded == corrected else "unpublished"
-                yield Correction(date, name, variant, published, corrected, bp, status, entries)
+                status = (
+                    "restated" if stands == corrected else "fixed forward" if cell[0] in left else "pending"
+                )
+                yield Correction(*cell, variant, published, corrected, bp, status, entries)
 
 
-def _supersedes(history: History, position: int) -> bool:
-    return any(by == position for by, _ in history.timeline.catalogue.superseded)
+def _published(event: ev.LevelsPublished, cell: _Cell) -> _Levels:
+    return variants_of(event.levels[cell[1]]) if cell[1] in event.levels else _NONE
+
+
+def _causes(
+    history: History, moved: Mapping[_Cell, ev.LevelsPublished], now: Mapping[_Cell, _Levels]
+) -> dict[_Cell, list[int]]:
+    """Bisect the entries that reach back to a moved level. Past the limit, all that are left count."""
+    positions, reaches = _late_entries(history, moved)
+    published = {cell: _published(event, cell) for cell, event in moved.items()}
+    span = (max(moved)[0] - min(moved)[0]).days + 1
+    replays = min(_MOST_REPLAYS, _MOST_DAYS_REPLAYED // span)
+    causes: dict[_Cell, list[int]] = {cell: [] for cell in moved}
+    ranges = deque([(0, len(positions), published, now)])
+    while ranges:
+        low, high, before, after = ranges.popleft()
+        changed = [cell for cell in before if before[cell] != after[cell]]
+        if changed and high - low > 1 and replays:
+            middle, replays = (low + high) // 2, replays - 1
+            at = int(positions[middle - 1])
+            then = levels_by_day(history.as_at(at), changed[0][0], changed[-1][0], {n for _, n in changed})
+            between = {c: then.get(c, _NONE) if moved[c].position < at else published[c] for c in changed}
+            ranges += [
+                (low, middle, {c: before[c] for c in changed}, between),
+                (middle, high, between, after),
+            ]
+            continue
+        for cell in changed:
+            bearing = (positions[low:high] > moved[cell].position) & (
+                reaches[low:high] <= cell[0].toordinal()
+            )
+            causes[cell] += positions[low:high][bearing][-_MOST_ENTRIES:].tolist()
+    return causes
+
+
+def _late_entries(
+    history: History, moved: Mapping[_Cell, ev.LevelsPublished]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Position and reach of each entry that bears on a moved day which was published before it."""
+    end, oldest = history.timeline.position, min(event.position for event in moved.values())
+    # Entries after the position asked about must play no part, or the answer would change as the book grows.
+    reaches = history.timeline.catalogue.part(0, end).reaches(oldest, end)
+    published = np.zeros(end - oldest, np.uint32)
+    for (date, _), event in moved.items():
+        published[event.position - oldest] = max(published[event.position - oldest], date.toordinal())
+    late = np.flatnonzero(reaches <= np.maximum.accumulate(published))
+    return late + oldest + 1, reaches[late]

@@ -28,11 +28,14 @@ class Summary:
     closes: Mapping[str, Close]
     stops: Mapping[str, Stop]
     notices: Sequence[Notice]
+    # The constituents of each index that was reviewed that day.
+    reviewed: Mapping[str, tuple[str, ...]]
 
     @classmethod
     def of(cls, day: Day, state: State) -> "Summary":
         stops = {name: index.stop for name, index in state.indices.items() if index.stop}
-        return cls(day.date, day.closes, stops, day.notices)
+        reviewed = {name: tuple(state.indices[name].constituents) for name in day.reviews}
+        return cls(day.date, day.closes, stops, day.notices, reviewed)
 
 
 class Snapshots(Protocol):
@@ -96,6 +99,11 @@ class History:
                 break
             found += days
         return [day for day in found if first <= day.date <= last]
+
+    def as_at(self, position: int) -> "History":
+        """The same book's history, as it was known at an earlier position."""
+        timeline = Timeline(self.timeline.catalogue, self.timeline.fetch, position)
+        return History(timeline, self._snapshots, self.progress)
 
     def edited(self, timeline: Timeline) -> "History":
         """The history of an edit of this timeline. It shares the days before the two part."""

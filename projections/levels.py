@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ..domain.errors import Refused
-from ..domain.events import LevelsPublished
+from ..domain.events import LevelsPublished, PublishedLevel
 from ..domain.index.records import Close
 from ..domain.numbers import shown
 from .history import History
@@ -26,6 +26,11 @@ class Level(NamedTuple):
     @classmethod
     def of(cls, close: Close) -> "Level":
         return cls(close.day, *close.levels, shown(close.market_value), shown(close.divisors[0]))
+
+    @classmethod
+    def published(cls, date: dt.date, level: PublishedLevel) -> "Level":
+        levels = level.price, level.total_return, level.net_total_return
+        return cls(date, *levels, shown(level.market_value), shown(level.divisors[0]))
 
 
 class Stopped(Refused):
@@ -57,13 +62,7 @@ def published_levels(
     """Each day's latest publication. It stands even if the index's launch has since been retracted."""
     timeline = history.timeline
     publications = timeline.of(LevelsPublished, start or dt.date.min, end or dt.date.max)
-    rows = sorted(
-        Level(
-            e.date, p.price, p.total_return, p.net_total_return, shown(p.market_value), shown(p.divisors[0])
-        )
-        for _, e in publications
-        if (p := e.levels.get(index))
-    )
+    rows = sorted(Level.published(e.date, p) for _, e in publications if (p := e.levels.get(index)))
     if not rows:
         span(timeline, index, start, end)
     title = title_of(timeline, index) if index in timeline.launches else index

@@ -1,7 +1,7 @@
 """What `publish` records: the reviews then due, and the levels that the record lacks or has wrong."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 import attrs
 from attrs import Factory, define
@@ -19,49 +19,45 @@ from ..domain.version import ENGINE
 from .history import History
 from .questions import days_without_prices
 
+Levels = dict[str, ev.PublishedLevel]
+
 
 @define
 class Due:
-    """The entries to record, the days that are new to the record, and those whose levels are restated."""
+    """The entries to record, and the days that are new to the record, restated, or left though they moved."""
 
     drafts: list[Draft] = Factory(list)
     published: list[dt.date] = Factory(list)
     restated: list[dt.date] = Factory(list)
+    left: list[dt.date] = Factory(list)
 
 
 def due(history: History, through: dt.date, restate: bool | None) -> Due:
-    """`restate` covers days already published: all, none, or by default those changed since the last time."""
+    """`restate` covers days already published: all, none, or by default those moved since the last time."""
     timeline = history.timeline
     first = _first_day(timeline, through, restate)
     record = {event.date: (at, event) for at, event in timeline.of(ev.LevelsPublished, first, through)}
-    new_days = [day for day in timeline.calendar.days(first, through) if day not in record]
-    if missing := days_without_prices(timeline, new_days):
-        raise Refused(
-            f"there are no prices for {some(map(str, missing), 5)}: import them, publish through an earlier "
-            "day, or record calendar_changed with status halted or closed"
-        )
-    found, reviews, publications = Due(), list[Draft](), []
-    replay = history.replay(min(first, through + DAY))
-    for day in history.days(replay, through):
-        _refuse_if_stopped(replay.state)
-        reviews += _unrecorded_reviews(timeline, day)
-        position, old = record.get(day.date, (0, None))
-        moved = old is not None and any(
-            name not in day.closes or day.closes[name].levels != variants_of(level)
-            for name, level in old.levels.items()
-        )
-        if moved or day.closes.keys() - (old.levels if old else ()):
-            (found.restated if moved else found.published).append(day.date)
-            publications.append((day.date, levels_of(day, replay.state), (position,) if old else ()))
-    position = timeline.position + len(reviews)
-    found.drafts = reviews + [
-        Draft(ev.LevelsPublished(date=date, position=position, engine=ENGINE, levels=levels), supersedes=old)
-        for date, levels, old in publications
-    ]
+    start = max(first, min(timeline.launches_on))
+    _refuse_unpriced(timeline, [day for day in timeline.calendar.days(start, through) if day not in record])
+    reviews, calculated = _calculate(history, start, through)
+    # A published day that no longer has a level is restated with none.
+    calculated = {day: {} for day in record} | calculated
+    moved = {day: old for day, (_, old) in record.items() if _differs(old, calculated[day])}
+    found = Due(reviews)
+    if not restate:
+        found.left = sorted(moved if restate is False else fixed_forward(history, moved.values()))
+    position, left = timeline.position + len(reviews), set(found.left)
+    for day, levels in sorted(calculated.items()):
+        at, old = record.get(day, (0, None))
+        if day not in left and (day in moved or levels.keys() - (old.levels if old else ())):
+            (found.restated if day in moved else found.published).append(day)
+            event = ev.LevelsPublished(date=day, position=position, engine=ENGINE, levels=levels)
+            found.drafts.append(Draft(event, supersedes=(at,) if old else ()))
+    _refuse_unpriced(timeline, [day for day in found.restated + found.published if calculated[day]])
     return found
 
 
-def levels_of(day: Day, state: State) -> dict[str, ev.PublishedLevel]:
+def levels_of(day: Day, state: State) -> Levels:
     """A day's levels in the form that is published. The state stands at that day's close."""
     return {
         name: ev.PublishedLevel(
@@ -90,6 +86,25 @@ def last_publication(timeline: Timeline) -> ev.LevelsPublished | None:
     return event
 
 
+def fixed_forward(history: History, moved: Collection[ev.LevelsPublished]) -> set[dt.date]:
+    """The days that had already moved to today's levels when a later day was published, and were left."""
+    last = last_publication(history.timeline) if moved else None
+    passed = [event for event in moved if last and event.position < last.position]
+    if not (last and passed):
+        return set()
+    days = [event.date for event in passed]
+    then, now = (levels_by_day(h, min(days), max(days)) for h in (history.as_at(last.position), history))
+    return {e.date for e in passed if all(then.get((e.date, n)) == now.get((e.date, n)) for n in e.levels)}
+
+
+def levels_by_day(
+    history: History, first: dt.date, last: dt.date, only: Collection[str] | None = None
+) -> dict[tuple[dt.date, str], Variants]:
+    """The levels as calculated, by day and index."""
+    days = history.summaries(first, last, only)
+    return {(day.date, name): close.levels for day in days for name, close in day.closes.items()}
+
+
 def decision_of(review: Review, *, with_factors: bool = True) -> ev.ReviewDecided:
     """A review that the rules worked out, as the event that records it."""
     return ev.ReviewDecided(
@@ -105,13 +120,42 @@ def decision_of(review: Review, *, with_factors: bool = True) -> ev.ReviewDecide
 def _first_day(timeline: Timeline, through: dt.date, restate: bool | None) -> dt.date:
     if not timeline.launches:
         raise Refused("there is nothing to publish: no index is launched")
-    launched, last = min(timeline.launches_on), last_publication(timeline)
-    if through < launched:
+    if through < (launched := min(timeline.launches_on)):
         raise Refused(f"there is nothing to publish through {through}: the first launch is on {launched}")
-    if last is None or restate:
-        return launched
-    changed = dt.date.max if restate is False else timeline.parts_from(last.position)
-    return max(launched, min(last.date + DAY, changed))
+    if restate or (last := last_publication(timeline)) is None:
+        return dt.date.min
+    # A day that has been restated since may have to be put back.
+    rows = timeline.rows(ev.LevelsPublished)
+    dates = timeline.catalogue.date[rows]
+    since = int(dates[dates.argmax() + 1 :].min(initial=last.date.toordinal() + 1))
+    return min(dt.date.fromordinal(since), timeline.parts_from(last.position))
+
+
+def _calculate(
+    history: History, start: dt.date, through: dt.date
+) -> tuple[list[Draft], dict[dt.date, Levels]]:
+    reviews, calculated = list[Draft](), {}
+    replay = history.replay(min(start, through + DAY))
+    for day in history.days(replay, through):
+        _refuse_if_stopped(replay.state)
+        reviews += _unrecorded_reviews(history.timeline, day)
+        calculated[day.date] = levels_of(day, replay.state)
+    return reviews, calculated
+
+
+def _differs(old: ev.LevelsPublished, levels: Levels) -> bool:
+    return any(
+        name not in levels or variants_of(levels[name]) != variants_of(level)
+        for name, level in old.levels.items()
+    )
+
+
+def _refuse_unpriced(timeline: Timeline, days: Iterable[dt.date]) -> None:
+    if missing := days_without_prices(timeline, days):
+        raise Refused(
+            f"there are no prices for {some(map(str, missing), 5)}: import them, publish through an earlier "
+            "day, or record calendar_changed with status halted or closed"
+        )
 
 
 def _refuse_if_stopped(state: State) -> None:

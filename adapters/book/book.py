@@ -194,10 +194,15 @@ def _plan_publication(history: History, through: dt.date, restate: bool | None) 
     due = publication.due(history, through, restate)
     notes = [
         f"{what} {counted(len(days), 'day')}, {days[0]} to {days[-1]}"
-        for what, days in (("published", due.published), ("restated", due.restated))
+        for what, days in (("published", due.published), ("restated", due.restated), ("left", due.left))
         if days
     ]
-    return Plan(due.drafts, tuple(notes) or (f"everything through {through} is already published",))
+    idle = restate is False and due.left and not due.published
+    return Plan(
+        due.drafts,
+        tuple(notes) or (f"everything through {through} is already published",),
+        ("only a new day's publication records a fix forward: ask for it again then",) if idle else (),
+    )
 
 
 def _login() -> str:

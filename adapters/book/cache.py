@@ -21,6 +21,8 @@ _SCHEMA = """CREATE TABLE IF NOT EXISTS kijun_cache (
     engine TEXT, kind TEXT, key INTEGER, position INTEGER, hash TEXT, checksum INTEGER, value BLOB,
     PRIMARY KEY (engine, kind, key, position))"""
 _WHERE = "WHERE engine = ? AND kind = ?"
+# SQLite quotes a damaged schema in its message, which Python then fails to decode.
+_FAULTS = (sqlite3.Error, OSError, UnicodeDecodeError)
 
 _PACKAGE = domain.__name__.rpartition(".")[0]
 _PLAIN = {
@@ -44,14 +46,15 @@ class Cache:
     def stamps(self, kind: str) -> list[tuple[int, int, str]]:
         """Key, position and hash of each value, by key and then the latest position first."""
         query = f"SELECT key, position, hash FROM kijun_cache {_WHERE} ORDER BY key, position DESC"
-        return self._read(query, (_engine(), kind))
+        rows = self._read(query, (_engine(), kind))
+        return [row for row in rows if tuple(map(type, row)) == (int, int, str) and row[1] > 0]
 
     def get(self, kind: str, key: int, position: int, hash: str) -> Any:
         query = f"SELECT checksum, value FROM kijun_cache {_WHERE} AND key = ? AND position = ? AND hash = ?"
         for checksum, value in self._read(query, (_engine(), kind, key, position, hash)):
             # A damaged pickle can fail in any way at all.
             with contextlib.suppress(Exception):
-                if zlib.crc32(value) == checksum:
+                if _checksum(kind, key, hash, value) == checksum:
                     return _Unpickler(io.BytesIO(value)).load()
         return None
 
@@ -64,9 +67,9 @@ class Cache:
                     db.execute(
                         f"DELETE FROM kijun_cache {_WHERE} AND key = ? AND position != ?", (*place, keep)
                     )
-                    row = (*place, position, hash, zlib.crc32(data), data)
+                    row = (*place, position, hash, _checksum(kind, key, hash, data), data)
                     db.execute("INSERT OR REPLACE INTO kijun_cache VALUES (?, ?, ?, ?, ?, ?, ?)", row)
-            except (sqlite3.Error, OSError) as error:
+            except _FAULTS as error:
                 self._give_up(error)
 
     def close(self) -> None:
@@ -80,7 +83,7 @@ class Cache:
             try:
                 if self._connection or (self._path and self._path.exists()):
                     return self._connect(create=False).execute(query, arguments).fetchall()
-            except (sqlite3.Error, OSError) as error:
+            except _FAULTS as error:
                 self._give_up(error)
         return []
 
@@ -121,6 +124,11 @@ class _Unpickler(pickle.Unpickler):
         if found is None or (ours and not (isinstance(found, type) and found.__module__ == module)):
             raise pickle.UnpicklingError(f"{module}.{name} has no place in a snapshot")
         return found
+
+
+def _checksum(kind: str, key: int, hash: str, data: bytes) -> int:
+    """It covers the stamp too, since damage there would pass one period's snapshot off as another's."""
+    return zlib.crc32(data, zlib.crc32(f"{kind} {key} {hash}".encode()))
 
 
 def default_path(location: str, file: Path | None) -> Path | None:

@@ -10,7 +10,7 @@ from ...domain.events import Event, PricesRecorded
 from ...domain.replay import State
 from ...domain.timeline import Fetch, Timeline
 from ...projections.history import History, Progress, Summary
-from ..store import Journal
+from ..store import GENESIS, Journal
 from .cache import Cache
 
 # Fewer entries than this are quicker to scan again than to keep.
@@ -24,14 +24,13 @@ class Reader:
         self.journal, self.progress = journal, progress
         self._cache = cache
         self._lock = threading.Lock()
-        self._catalogue = Catalogue()
-        # The last position of the batch that used each idempotency key.
-        self._keys: dict[str, int] = {}
-        self._kept = 0
+        self._forget()
 
     def history(self, known_at: int | dt.datetime | None = None) -> History:
         position = self.journal.resolve(known_at)
         with self._lock:
+            if not self._is_current(position):
+                self._forget()
             fetch = self._catch_up(position)
             timeline = Timeline(self._catalogue, fetch, position)
         snapshots = _Snapshots(self._cache, self.journal, len(timeline.catalogue)) if self._cache else None
@@ -46,6 +45,16 @@ class Reader:
         if self._cache:
             self._cache.close()
 
+    def _forget(self) -> None:
+        self._catalogue, self._hash, self._kept = Catalogue(), GENESIS, 0
+        # The last position of the batch that used each idempotency key.
+        self._keys: dict[str, int] = {}
+
+    def _is_current(self, position: int) -> bool:
+        """Under an open book, a failover or a restored backup can put other entries at the same positions."""
+        end = len(self._catalogue)
+        return (end <= position or end <= self.journal.end()) and self.journal.hash_at(end) == self._hash
+
     def _catch_up(self, through: int) -> Fetch:
         """Extend the catalogue. The events scanned on the way serve the replay that follows."""
         if self._cache and not len(self._catalogue):
@@ -59,11 +68,11 @@ class Reader:
                 self.progress("Reading the journal", len(events), through - after)
         if not events:
             return self.journal.events
-        self._catalogue = Catalogue.joined(parts)
+        self._catalogue, self._hash = Catalogue.joined(parts), self.journal.hash_at(through)
         if self._cache and through - self._kept >= _PART:
             keys = {key: at for key, at in self._keys.items() if at > self._kept}
             part = self._catalogue.part(self._kept, through)
-            self._cache.put("catalogue", self._kept, through, self.journal.hash_at(through), (part, keys))
+            self._cache.put("catalogue", self._kept, through, self._hash, (part, keys))
             self._kept = through
         return functools.partial(_fetch, self.journal, after, events)
 
@@ -76,7 +85,7 @@ class Reader:
                     break
                 parts.append(found[0])
                 self._keys.update(found[1])
-                self._kept = through
+                self._kept, self._hash = through, hash
         self._catalogue = Catalogue.joined(parts)
 
 

@@ -7,6 +7,7 @@ from typing import Annotated
 import msgspec
 from attrs import frozen
 
+from ...domain.events import Retracted
 from .topics import UNREADABLE, Decoders
 
 FORMAT = 1
@@ -87,7 +88,9 @@ class Chain:
                 if cause := self._enter(position, read_provenance(line)):
                     return Damage(position, cause)
                 self._line = line
-            self._decoders.whole(topic, event, vectors)
+            found = self._decoders.whole(topic, event, vectors)
+            if isinstance(found, Retracted) and not 0 < found.position < position:
+                return Damage(position, "it retracts an entry that is not before it")
         except UNREADABLE as error:
             return Damage(position, f"it cannot be decoded ({str(error)[:200]})")
         self.position, self.hash = position, digest

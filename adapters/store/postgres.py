@@ -1,16 +1,19 @@
-"""The journal in a schema of a PostgreSQL database."""
+"""The journal, and a follower's tables, in a schema of a PostgreSQL database."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 from eventsourcing.persistence import IntegrityError, StoredEvent
-from eventsourcing.postgres import PostgresApplicationRecorder
-from psycopg.rows import tuple_row
+from eventsourcing.postgres import PostgresApplicationRecorder, PostgresTrackingRecorder
+from psycopg import Cursor
+from psycopg.rows import DictRow, tuple_row
 
 from .application import APPEND_ONLY, FORMAT_TABLE, STREAM, TABLE, JournalRecorder
 from .chain import FORMAT
 from .location import Server
 from .postgres_datastore import Datastore
+from .tracking import TRACKING_TABLE, TrackedTables
 
 
 class PostgresJournal(PostgresApplicationRecorder, JournalRecorder):
@@ -68,6 +71,35 @@ class PostgresJournal(PostgresApplicationRecorder, JournalRecorder):
         with self.datastore.get_connection() as connection:
             cursor = connection.cursor(row_factory=tuple_row, binary=True)
             return cursor.execute(statement.replace("?", "%s"), parameters).fetchall()
+
+    def close(self) -> None:
+        self.datastore.close()
+
+
+class PostgresTables(PostgresTrackingRecorder, TrackedTables):
+    datastore: Datastore
+    placeholder = "%s"
+
+    def __init__(self, server: Server) -> None:
+        super().__init__(Datastore(server), tracking_table_name=TRACKING_TABLE)
+        self.failures, self.location = self.datastore.failures, server.shown
+        self.prefix = f'"{server.schema}".'
+        self.types = {"text": "text", "date": "date", "numeric": "numeric"}
+
+    def cursor(self, *, commit: bool) -> AbstractContextManager[Cursor[DictRow]]:
+        return self.datastore.transaction(commit=commit)
+
+    def create_tracking(self, cursor: Cursor[DictRow]) -> None:
+        if not self.datastore.has_table(cursor, TRACKING_TABLE):
+            self.datastore.create_schema(cursor)
+            for statement in self.sql_create_statements:
+                cursor.execute(statement)
+
+    def existing(self, cursor: Cursor[DictRow]) -> set[str]:
+        found = cursor.execute(
+            "SELECT tablename FROM pg_tables WHERE schemaname = %s", (self.datastore.schema,)
+        )
+        return {row["tablename"] for row in found}
 
     def close(self) -> None:
         self.datastore.close()

@@ -1,13 +1,15 @@
-"""The journal in an SQLite file, or in memory."""
+"""The journal, and a follower's tables, in an SQLite file or in memory."""
 
+import re
 import sqlite3
-from collections.abc import Iterable, Sequence
-from contextlib import closing
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Any
 
 from eventsourcing.persistence import IntegrityError, StoredEvent
 from eventsourcing.sqlite import (
     SQLiteApplicationRecorder,
+    SQLiteTrackingRecorder,
 )
 
 from ...domain.errors import Refused
@@ -15,6 +17,7 @@ from .application import APPEND_ONLY, FORMAT_TABLE, TABLE, JournalRecorder
 from .chain import FORMAT
 from .location import File
 from .sqlite_datastore import Datastore, connect
+from .tracking import TRACKING_TABLE, TrackedTables
 
 _END = f"(SELECT coalesce(max(originator_version), 0) FROM {TABLE})"
 _REFUSE = f"BEGIN SELECT RAISE(ABORT, '{APPEND_ONLY}'); END"
@@ -100,3 +103,36 @@ class SQLiteJournal(SQLiteApplicationRecorder, JournalRecorder):
 
     def close(self) -> None:
         self.datastore.close()
+
+
+class SQLiteTables(SQLiteTrackingRecorder, TrackedTables):
+    datastore: Datastore
+    prefix, placeholder = "", "?"
+
+    def __init__(self, file: File) -> None:
+        super().__init__(Datastore(file))
+        self.failures, self.location = self.datastore.failures, file.shown
+        # A numeric column would turn decimals into floats.
+        self.types = {"text": "TEXT", "date": "TEXT", "numeric": "TEXT"}
+        self.insert_tracking_statement = _renamed(self.insert_tracking_statement)
+        self.select_max_tracking_id_statement = _renamed(self.select_max_tracking_id_statement)
+
+    @contextmanager
+    def cursor(self, *, commit: bool) -> Iterator[sqlite3.Cursor]:
+        with self.datastore.transaction(commit=commit) as cursor:
+            yield cursor.sqlite_cursor
+
+    def create_tracking(self, cursor: sqlite3.Cursor) -> None:
+        for statement in self.create_table_statements:
+            cursor.execute(_renamed(statement))
+
+    def existing(self, cursor: sqlite3.Cursor) -> set[str]:
+        return {name for (name,) in cursor.execute("SELECT name FROM sqlite_master").fetchall()}
+
+    def close(self) -> None:
+        self.datastore.close()
+
+
+def _renamed(statement: str) -> str:
+    """The library's name for its SQLite tracking table is fixed, and a host may be using it."""
+    return re.sub(r"\btracking\b", TRACKING_TABLE, statement)
