@@ -198,6 +198,11 @@ def parse_event(fields: Mapping[str, Any]) -> ev.Event:
     return event
 
 
+def read_field(name: str, given: object) -> Any:
+    """One of `FIELD_NAMES` as an event holds it. Raises ValueError."""
+    return _FIELDS[name](given)
+
+
 @functools.lru_cache(maxsize=1 << 16)
 def _remembered(name: str, text: str) -> Any:
     """A file repeats the same few thousand dates, codes and amounts."""

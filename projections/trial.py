@@ -75,8 +75,12 @@ def _days(history: History, first: dt.date, published: dt.date | None) -> Iterat
 
 
 def _last_effect(timeline: Timeline) -> dt.date:
-    last = int(timeline.catalogue.date.max(where=timeline.live, initial=1))
-    return min(dt.date.fromordinal(last) + _LONGEST_DELAY, LAST_DATE)
+    return last_effect(dt.date.fromordinal(int(timeline.catalogue.date.max(where=timeline.live, initial=1))))
+
+
+def last_effect(date: dt.date) -> dt.date:
+    """The day by which a fact of this date has taken effect."""
+    return min(date + _LONGEST_DELAY, LAST_DATE)
 
 
 def _moves(

@@ -10,8 +10,10 @@ from attrs import evolve
 from ...domain import values
 from ...domain.entries import Entry
 from ...domain.events import BookForked
+from ...domain.whatif import read_edits
 from ...projections import adjustments, constituents, corrections, indices, journal, levels, reconciliation
 from ...projections.audit import Audit
+from ...projections.comparison import Comparison, compare
 from ...projections.history import History
 from ...projections.sectors import SectorWeight, sectors
 from ...projections.table import Table
@@ -21,6 +23,7 @@ from ..store import Head, Subscription
 from . import arguments, auditing, searching
 from .arguments import Date, KnownAt, Number
 from .reading import Reader
+from .whatifs import WhatIf, tables_of
 
 _Row = TypeVar("_Row", bound=tuple[Any, ...])
 
@@ -116,6 +119,22 @@ class Questions:
             levels.variant_number(variant),
         )
         return _stamped(reconciliation.reconcile(history, name, theirs, number, tolerance), history)
+
+    def whatif(
+        self,
+        edits: WhatIf,
+        index: str,
+        *,
+        start: Date | None = None,
+        end: Date | None = None,
+        variant: str = "price",
+        known_at: KnownAt = None,
+    ) -> Comparison:
+        """An index as it would be under some edits, and as it is. `edits` are a TOML file or its tables."""
+        read, name = read_edits(*tables_of(edits)), arguments.index(index)
+        return compare(
+            self._history(known_at), read, name, *_period(start, end), levels.variant_number(variant)
+        )
 
     def corrections(
         self,

@@ -15,7 +15,12 @@ __all__ = ["Sifting", "admit", "with_drafts"]
 
 @exact
 def admit(
-    drafts: Sequence[Draft], timeline: Timeline, *, correct: bool, lenient: Collection[Source] = ()
+    drafts: Sequence[Draft],
+    timeline: Timeline,
+    *,
+    correct: bool,
+    lenient: Collection[Source] = (),
+    whatif: bool = False,
 ) -> Sifting:
     """Sift a batch of canonical events. Its `kept` drafts are in the order that replay reads them."""
     sifting = Sifting(correct)
@@ -32,7 +37,7 @@ def admit(
     dates.split_once(timeline, framed.calendar, sifting)
     lists.refuse_if_cut_short(timeline, sifting)
     indices.settle(timeline, sifting)
-    if not len(timeline.rows(ev.BookForked)):
+    if not (whatif or len(timeline.rows(ev.BookForked))):
         for draft in others:
             if type(draft.event) is ev.PricesShocked:
                 sifting.refuse(draft, "prices_shocked belongs in a what-if, not in a book of record")

@@ -75,6 +75,8 @@ def _named(event: ev.Event) -> Iterable[str]:
             return event.code, other
         case ev.IssueEvent() | ev.FactorRevised():
             return (event.code,)
+        case ev.PricesShocked(code=str() as code):
+            return (code,)
         case ev.MembershipChanged() | ev.ConstituentsOverridden():
             return event.add + event.remove
         case ev.IndexLaunched() | ev.ReviewDecided():

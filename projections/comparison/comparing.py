@@ -1,0 +1,174 @@
+"""From edits to their comparison with the book."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from attrs import evolve
+
+from ...domain import events as ev
+from ...domain.errors import Refused, some
+from ...domain.numbers import ZERO, exact, half_up, round_level
+from ...domain.whatif import Alternate, Edits
+from ..history import History
+from ..levels import VARIANTS
+from ..questions import launch_of, span, title_of, unpriced, warnings_of
+from ..table import Table
+from .backtests import alternate_of, counterpart
+from .causes import cause, told
+from .caveats import caveats
+from .paths import Path, Paths, members_on, paths
+from .results import Comparison, Edited, Pair, Parting, Reviewed, Statistic
+from .statistics import Levels, rounded, statistics
+
+_BASIS_POINT_STEP = Decimal("0.01")
+_MOST_CAVEATS = 20
+
+
+@exact
+def compare(
+    history: History, edits: Edits, index: str, start: dt.date | None, end: dt.date | None, variant: int
+) -> Comparison:
+    book, alternate = history.timeline, alternate_of(history, edits)
+    if index in book.launches and index not in alternate.timeline.launches:
+        raise Refused(edits.problem(None, f"these edits drop the launch of {index}, so it has no levels"))
+    launch_of(alternate.timeline, index)
+    span(alternate.timeline, index, start, end)
+    against = counterpart(book, edits, index)
+    found = paths(history, alternate, index, against)
+    stops = _stops(alternate, found)
+
+    launched = dt.date.min if against == index else alternate.timeline.launches[index].date
+    first, last = start or launched, end or dt.date.max
+    actual = _levels(found.actual, first, last, variant, None)
+    whatif = _levels(found.whatif, first, last, variant, (found.actual, actual))
+    rows = [_pair(day, actual.get(day), whatif.get(day)) for day in sorted(actual.keys() | whatif.keys())]
+    day = _parted(found, max(found.branched, launched)) if against else None
+    parting = Parting(day, cause(history, alternate, found, index, day)) if day else None
+    reviews = list(_reviews(history, found, against, [day for day in whatif if day in actual]))
+
+    title = f"{title_of(alternate.timeline, index)}: {edits.title or 'what-if'}"
+    notes = tuple(_notes(alternate, index, against, rows, parting, reviews))
+    warnings = (
+        *stops,
+        *_warnings(alternate, found, index, book.position),
+        *unpriced(alternate.timeline, whatif),
+    )
+    figures = statistics(actual, whatif, found.actual.closes, found.whatif.closes)
+    return Comparison(
+        title=title,
+        index=index,
+        against=against,
+        variant=VARIANTS[variant],
+        position=book.position,
+        levels=Table(Pair._fields, rows, title=title, position=book.position, notes=notes, warnings=warnings),
+        parting=parting,
+        statistics=Table(Statistic._fields, figures, title="Statistics", position=book.position),
+        reviews=Table(Reviewed._fields, reviews, title="Reviews", position=book.position),
+        edits=Table(Edited._fields, _edited(alternate), title="Edits", position=book.position),
+        notes=notes,
+        warnings=warnings,
+    )
+
+
+def _stops(alternate: Alternate, found: Paths) -> list[str]:
+    """A what-if that stops for want of an input is refused, unless the book stops no later."""
+    actual, whatif = found.actual.stop, found.whatif.stop
+    if whatif and not whatif.ended and not (actual and actual.day <= whatif.day and found.whatif.closes):
+        raise Refused(alternate.edits.problem(None, f"in the what-if, {whatif.text}"))
+    sides = (("the book", actual), ("the what-if", whatif))
+    return [f"in {side}, {stop.text}" for side, stop in sides if stop]
+
+
+def _levels(
+    path: Path, first: dt.date, last: dt.date, variant: int, other: tuple[Path, Levels] | None
+) -> Levels:
+    """The closes that a path shares with the `other` are not divided out twice."""
+    closes, levels = (other[0].closes, other[1]) if other else ({}, {})
+    return {
+        day: levels[day]
+        if closes.get(day) is close
+        else round_level(close.market_value * close.multiplier / close.divisors[variant])
+        for day, close in path.closes.items()
+        if first <= day <= last
+    }
+
+
+def _pair(day: dt.date, actual: Decimal | None, whatif: Decimal | None) -> Pair:
+    if not actual or whatif is None:
+        return Pair(day, actual, whatif, None)
+    difference = half_up((whatif - actual) * 10_000 / actual, _BASIS_POINT_STEP)
+    return Pair(day, actual, whatif, difference or ZERO * _BASIS_POINT_STEP)
+
+
+def _parted(found: Paths, since: dt.date) -> dt.date | None:
+    actual, whatif = found.actual.closes, found.whatif.closes
+    for day in sorted(day for day in actual.keys() | whatif.keys() if day >= since):
+        if day not in actual or day not in whatif or actual[day].levels != whatif[day].levels:
+            return day
+    return None
+
+
+def _reviews(
+    history: History, found: Paths, against: str | None, days: Sequence[dt.date]
+) -> Iterator[Reviewed]:
+    actual, whatif = found.actual, found.whatif
+    reviewed = [day for day in days if day in whatif.members]
+    members = actual.members | members_on(
+        history, against or "", [d for d in reviewed if d not in actual.members]
+    )
+    for day in reviewed:
+        theirs, ours = set(members[day]), set(whatif.members[day])
+        turnovers = (rounded(path.closes[day].turnover) for path in (actual, whatif))
+        yield Reviewed(day, tuple(sorted(theirs - ours)), tuple(sorted(ours - theirs)), *turnovers)
+
+
+def _edited(alternate: Alternate) -> list[Edited]:
+    return [
+        Edited(t.label, "added" if t.added else "dropped", None if t.added else t.position, told(t))
+        for t in sorted(alternate.touches, key=lambda touch: (touch.event.date, touch.position))
+    ]
+
+
+def _notes(
+    alternate: Alternate,
+    index: str,
+    against: str | None,
+    rows: Sequence[Pair],
+    parting: Parting | None,
+    reviews: Sequence[Reviewed],
+) -> Iterator[str]:
+    if against != index:
+        yield f"{index} is not in the book: " + (
+            f"actual is {against}" if against else "it has no actual levels"
+        )
+    if against:
+        yield f"the paths part on {parting.date}: {parting.cause}" if parting else "the paths never part"
+    if parting and (last := next((row for row in reversed(rows) if row.difference_bp is not None), None)):
+        levels = f"{last.whatif:,} against {last.actual:,}"
+        yield f"on {last.date} the what-if is {levels} ({last.difference_bp:+,} bp)"
+    if differing := [review for review in reviews if review.only_actual or review.only_whatif]:
+        first = differing[0].date
+        yield f"constituents differ at {len(differing)} of {len(reviews)} reviews, first on {first}"
+    if redone := [str(review.date) for _, review in alternate.redone if review.index == index]:
+        yield f"recorded reviews worked out again: {some(redone, 4)}"
+
+
+def _warnings(alternate: Alternate, found: Paths, index: str, end: int) -> Iterator[str]:
+    """What replay says of the what-if and not of the book. An added event is cited by its edit."""
+    forks = alternate.timeline.of(ev.BookForked)
+    yield from (f"this book is a what-if of {fork.parent}, not a record" for _, fork in forks)
+    texts = list(dict.fromkeys(caveats(alternate, index)))
+    yield from texts[:_MOST_CAVEATS]
+    if len(texts) > _MOST_CAVEATS:
+        yield f"and {len(texts) - _MOST_CAVEATS:,} more warnings about the edits"
+    said = {(notice.date, notice.text) for notice in found.actual.notices}
+    labels = {touch.position: f" ({touch.label})" for touch in alternate.touches}
+    new = [
+        evolve(n, text=n.text + labels.get(n.position, ""), position=None)
+        if n.position and n.position > end
+        else n
+        for n in found.whatif.notices
+        if (n.date, n.text) not in said
+    ]
+    yield from warnings_of(new, index)
