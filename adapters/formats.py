@@ -1,4 +1,4 @@
-"""Tables as CSV and JSON, for the command line and HTTP alike. Every digit is kept, and none is an exponent."""
+"""Tables as CSV and JSON, for the command line and HTTP alike: every digit, and never an exponent."""
 
 import csv
 import datetime as dt

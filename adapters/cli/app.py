@@ -109,7 +109,9 @@ def _list(app: App, commands: Sequence[Command]) -> None:
     names = dict.fromkeys(command.group for command in commands)
     groups = {name: Group(name, sort_key=number) for number, name in enumerate(names)}
     for number, command in enumerate(commands):
-        app.command(App(name=command.name, help=command.summary, group=groups[command.group], sort_key=number))
+        app.command(
+            App(name=command.name, help=command.summary, group=groups[command.group], sort_key=number)
+        )
     options = Group("Options", sort_key=len(groups))
     for flag in (*app.help_flags, *app.version_flags):
         app[flag].group = options
@@ -132,7 +134,9 @@ def _report(error: Exception) -> None:
     elif isinstance(error, KijunError):
         terminal.error(str(error))
     elif isinstance(error, OSError):
-        terminal.error(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error))
+        terminal.error(
+            f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+        )
         _flush_or_discard()
     elif isinstance(error, MemoryError):
         terminal.error("there is not enough memory")

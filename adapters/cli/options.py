@@ -21,8 +21,12 @@ Index = Annotated[str, Parameter(help="The index, such as topix. `kijun indices`
 On = Annotated[str, Parameter(metavar="DATE", help="The day, at its close.")]
 Start = Annotated[str | None, Parameter(name="--from", metavar="DATE", help="The first day.")]
 End = Annotated[str | None, Parameter(name="--to", metavar="DATE", help="The last day.")]
-Variant = Annotated[str, Parameter(metavar="NAME", help="price (the default), total_return or net_total_return.")]
-Correct = Annotated[bool, Parameter(help="Supersede recorded facts or move published levels. Needs --reason.")]
+Variant = Annotated[
+    str, Parameter(metavar="NAME", help="price (the default), total_return or net_total_return.")
+]
+Correct = Annotated[
+    bool, Parameter(help="Supersede recorded facts or move published levels. Needs --reason.")
+]
 Reason = Annotated[str | None, Parameter(metavar="TEXT", help="Why, for the record.")]
 KnownAt = Annotated[
     str | None,
@@ -75,7 +79,13 @@ class Reading(Logging):
 
 @Parameter(name="*", group=_SHARED)
 @dataclass(frozen=True, kw_only=True)
-class Asking(Showing, Reading):
+class Inspecting(Showing, Reading):
+    """For a question about the whole book as it is now."""
+
+
+@Parameter(name="*", group=_SHARED)
+@dataclass(frozen=True, kw_only=True)
+class Asking(Inspecting):
     """For a question that a table answers."""
 
     known_at: KnownAt = None
@@ -97,4 +107,5 @@ class Writing(Reading):
         return Book.open(self.book, user=self.user, progress=progress.advance)
 
 
-LOGGING, SHOWING, READING, ASKING, WRITING = Logging(), Showing(), Reading(), Asking(), Writing()
+LOGGING, SHOWING, READING = Logging(), Showing(), Reading()
+INSPECTING, ASKING, WRITING = Inspecting(), Asking(), Writing()

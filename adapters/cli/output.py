@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 from ...domain.errors import Refused
 from .. import formats
-from . import progress, tables, terminal
+from . import columns, layout, progress, terminal
 
 if TYPE_CHECKING:
     from ...projections.table import Table
@@ -24,7 +24,12 @@ _LINES_A_WRITE = 1000
 def show(table: "Table[Any]", format: Format = "table", output: str | None = None) -> int:
     """The rows, then the notes and warnings. Gives the exit status: 1 for a check that found differences."""
     with destination(output) as stream:
-        write(stream, _lines(table, format, stream))
+        if format == "table":
+            _write(stream, _for_the_eye(table, stream))
+        elif format == "json":
+            write(stream, formats.json_lines(table.columns, table.rows))
+        else:
+            write(stream, _for_excel(formats.csv_lines(table.columns, table.rows), stream))
     for text in table.notes:
         terminal.note(text)
     for text in table.warnings:
@@ -35,11 +40,18 @@ def show(table: "Table[Any]", format: Format = "table", output: str | None = Non
 def aside(table: "Table[Any]") -> None:
     """A table that is part of a message, and so goes to standard error."""
     progress.stop()
-    write(sys.stderr, _for_the_eye(table, sys.stderr))
+    sys.stdout.flush()
+    _write(sys.stderr, _for_the_eye(table, sys.stderr))
 
 
 def write(stream: TextIO, lines: Iterable[str]) -> None:
-    """Lines that have their endings."""
+    """Data, with its line endings: as it is, except that a terminal is given nothing to obey."""
+    if stream.isatty():
+        lines = ("\n".join(map(terminal.printable, line.split("\n"))) for line in lines)
+    _write(stream, lines)
+
+
+def _write(stream: TextIO, lines: Iterable[str]) -> None:
     rest = iter(lines)
     while text := "".join(islice(rest, _LINES_A_WRITE)):
         stream.write(text)
@@ -90,19 +102,12 @@ def _refuse_database(path: Path) -> None:
             raise Refused(f"{path} is a database, and is left as it is: write to another file")
 
 
-def _lines(table: "Table[Any]", format: Format, stream: TextIO) -> Iterable[str]:
-    if format == "table":
-        return _for_the_eye(table, stream)
-    if format == "json":
-        lines = formats.json_lines(table.columns, table.rows)
-    else:
-        lines = formats.csv_lines(table.columns, table.rows)
-    if stream.isatty():
-        return (terminal.printable(part) + "\n" for part in "".join(lines).split("\n")[:-1])
-    if format == "csv" and _starts_a_file(stream):
-        whole = list(lines)
-        return whole if all(map(str.isascii, whole)) else [formats.BOM, *whole]
-    return lines
+def _for_excel(lines: Iterable[str], stream: TextIO) -> Iterable[str]:
+    """Excel needs a byte order mark to read Japanese, but a script at the end of a pipe would trip on it."""
+    if not _starts_a_file(stream):
+        return lines
+    whole = list(lines)
+    return whole if all(map(str.isascii, whole)) else [formats.BOM, *whole]
 
 
 def _starts_a_file(stream: TextIO) -> bool:
@@ -114,10 +119,7 @@ def _starts_a_file(stream: TextIO) -> bool:
 
 
 def _for_the_eye(table: "Table[Any]", stream: TextIO) -> Iterator[str]:
-    lines = tables.lines(table.columns, table.rows)
     if table.title:
         yield terminal.styled(terminal.printable(table.title), "bold cyan", stream) + "\n"
-    yield terminal.styled(next(lines), "bold", stream) + "\n"
-    yield terminal.styled(next(lines), "dim", stream) + "\n"
-    for line in lines:
-        yield line + "\n"
+    for style, line in layout.lines(columns.of(table.columns, table.rows), terminal.width(stream)):
+        yield (terminal.styled(line, style, stream) if style else line) + "\n"

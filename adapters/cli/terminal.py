@@ -51,6 +51,15 @@ def styled(text: str, style: str, stream: TextIO) -> str:
     return Style.parse(style).render(text)
 
 
+def width(stream: TextIO) -> int | None:
+    """How wide the terminal is. A pipe or a file has no width."""
+    if not stream.isatty():
+        return None
+    with contextlib.suppress(OSError, ValueError):
+        return os.get_terminal_size(stream.fileno()).columns or None
+    return None
+
+
 def note(text: str) -> None:
     _say("", text)
 

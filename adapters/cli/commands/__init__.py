@@ -14,4 +14,13 @@ COMMANDS = (
     _command(RECORD, "launch", "launch:launch", "Start an index at a day's close."),
     _command(ASK, "levels", "levels:levels", "An index's levels, day by day."),
     _command(ASK, "constituents", "constituents:constituents", "What an index holds at a close."),
+    _command(ASK, "adjustments", "adjustments:adjustments", "Every change of a divisor, with its cause."),
+    _command(ASK, "reconcile", "reconcile:reconcile", "Our levels against a published series."),
+    _command(ASK, "indices", "indices:indices", "The launched indices and the built-in definitions."),
+    _command(KEEP, "publish", "publish:publish", "Put each day's levels on record."),
+    _command(KEEP, "retract", "retract:retract", "Record that an entry no longer counts."),
+    _command(KEEP, "corrections", "corrections:corrections", "Published levels beside the corrected ones."),
+    _command(KEEP, "audit", "audit:audit", "Verify the chain and every publication."),
+    _command(KEEP, "log", "log:log", "Who recorded what, when and why."),
+    _command(KEEP, "export", "export:export", "Write out the whole journal."),
 )

@@ -14,7 +14,9 @@ def launch(
     /,
     *,
     on: On,
-    level: Annotated[str | None, Parameter(metavar="X", help="Its level then, by default its base value.")] = None,
+    level: Annotated[
+        str | None, Parameter(metavar="X", help="Its level then, by default its base value.")
+    ] = None,
     total_return: Annotated[
         str | None, Parameter(metavar="X", help="Its total return level then, by default --level.")
     ] = None,

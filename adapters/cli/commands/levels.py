@@ -29,7 +29,9 @@ def levels(
 
     with asking.open() as book:
         try:
-            table = book.levels(index, start=start, end=end, as_published=as_published, known_at=asking.known_at)
+            table = book.levels(
+                index, start=start, end=end, as_published=as_published, known_at=asking.known_at
+            )
         except Stopped as stopped:
             if stopped.levels:
                 asking.show(stopped.levels)
