@@ -31,6 +31,8 @@ _BATCH = 1 << 17
 
 _PLAIN = r"^[0-9]*\.?[0-9]*$"
 _DECIMAL_COMMA = r"^[+-]?(?:[0-9]+|[0-9]{1,3}(?:\.[0-9]{3})+),[0-9]+(?:[eE][+-]?[0-9]+)?%?$"
+_SPACED = r"^[+-]?[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]*)?$"
+_DOTTED = r"^[+-]?[0-9]{1,3}(?:\.[0-9]{3})+$"
 _EITHER = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}%?$"
 _GROUPED = r"^[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?%?$"
 
@@ -105,16 +107,17 @@ class Column:
         cells = cells.str.normalize("NFKC").str.replace_all(
             r"^\s*(?:[¥\\]|JPY)\s*|\s*(?:円|JPY)?\s*$|^\s+", ""
         )
-        cells = cells.str.replace_all(r"([0-9])[ ']([0-9]{3})", "${1}${2}").str.replace(r"\s+%$", "%")
+        cells = cells.str.replace_all("[ ']", "").zip_with(cells.str.contains(_SPACED), cells)
+        cells = cells.str.replace(r"\s+%$", "%")
         either = cells.str.contains(_EITHER)
         clear = cells.filter(~either)
         grouped = clear.str.contains(_GROUPED)
-        comma = (clear.str.contains(_DECIMAL_COMMA) & ~grouped).any()
+        comma = ((clear.str.contains(_DECIMAL_COMMA) & ~grouped) | clear.str.contains(_DOTTED)).any()
         point = grouped.any() or clear.str.contains(r"^[+-]?[0-9]*\.[0-9]+%?$").any()
         # A comma-separated file with one odd comma has a typing error rather than another convention.
         if comma and not point and (self.separator != "," or not either.any()):
             self.findings.note("numbers were read with a decimal comma")
-            ours = cells.str.contains(_DECIMAL_COMMA) | cells.str.contains(r"^[0-9]{1,3}(?:\.[0-9]{3})+$")
+            ours = cells.str.contains(_DECIMAL_COMMA) | cells.str.contains(_DOTTED)
             return evolve(
                 self, cells=cells.str.replace_all(r"\.", "").str.replace(",", ".").zip_with(ours, cells)
             )
@@ -130,7 +133,7 @@ class Column:
         """Numbers from 0 to `most` as whole multiples of 10**-places: ABSENT where blank or bad."""
         units = _fixed_point(self.cells, places)
         odd = self._not_read(units, places, most)
-        if len(absurd := self._absurd(odd, most)):
+        if len(odd) and len(absurd := self._absurd(odd, most)):
             return evolve(self, cells=self.cells.clone().scatter(absurd, None)).units(places, most)
         if len(odd) or self.separator == ";":
             rest = self.cells.gather(odd)
@@ -177,6 +180,8 @@ class Column:
             return units
         rows = (self.cells.str.len_bytes() >= least + 2).arg_true()
         rows = rows.filter(self.cells.gather(rows).str.contains(rf"\.[0-9]{{{least}}}[0-9]*$"))
+        if not len(rows):
+            return units
         cells = self.cells.gather(rows)
         decimals, double = cells.str.extract(r"\.(.*)").str.len_bytes(), cells.cast(pl.Float64, strict=False)
         single = double.cast(pl.Float32)

@@ -109,7 +109,9 @@ def _items(file: File, findings: Findings) -> Iterator[tuple[int, Any]]:
     )
     head = list(itertools.islice(lines, 2))
     if head and not _is_line_by_line([line.strip() for _, line in head]):
-        yield from _document(whole(file.lines(findings), "a JSON document").decode())
+        text = whole(file.lines(findings), "a JSON document").decode()
+        comments = head[0][0] - 1
+        yield from _document("\n" * comments + text.split("\n", comments)[-1])
         return
     for number, line in itertools.chain(head, lines):
         try:

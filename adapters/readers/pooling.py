@@ -11,6 +11,7 @@ from attrs import evolve
 
 from ...domain.entries import Draft, Source
 from ...domain.errors import Refused, some
+from ...domain.events import PricesRecorded
 from .dividend_sources import record_dividends
 from .findings import Findings, Reading, Unreadable, refuse_if_wrong
 from .issue_lists import record_lists
@@ -57,10 +58,13 @@ def _with_prices(group: Sequence[Findings]) -> Findings:
         place = f"in record {other_line - 1}" if group[there].from_records else f"on line {other_line}"
         group[here].refuse(f"{message} {place}" + f" of {group[there].source.name}" * (there != here), line)
 
+    has_prices = any(len(prices.days) for part in parts.values() for prices in part)
     has_lines = len(group) == 1 and not result.from_records
     while parts:
         for event, line in by_day(joined(parts.pop(next(iter(parts)))), conflict):
             result.drafts.append(Draft(event, result.source, line if has_lines else None))
+    if has_prices and not any(isinstance(draft.event, PricesRecorded) for draft in result.drafts):
+        result.note("it has no closes")
     return result
 
 

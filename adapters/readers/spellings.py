@@ -27,6 +27,11 @@ def numbered(cells: pl.Series, kind: pl.Categorical) -> pl.Series:
 def distinct(cells: pl.Series) -> tuple[pl.Series, list[str]]:
     """Each cell's number among the distinct spellings, and those."""
     kind = cells.dtype
+    if len(cells) < 1000:
+        # A call into polars costs more than all of a short column does in Python.
+        numbers: dict[str, int] = {}
+        ids = [numbers.setdefault(cell or "", len(numbers)) for cell in cells.to_list()]
+        return pl.Series(ids, dtype=pl.UInt32), list(numbers)
     if not isinstance(kind, pl.Categorical):
         cells = numbered(cells, kind := numbering())
     return cells.to_physical(), kind.categories.to_series().fill_null("").to_list()

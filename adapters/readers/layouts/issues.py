@@ -45,7 +45,8 @@ def read(table: Table, calendar: Calendar) -> None:
         _read_kaggle_figures(table)
     else:
         table.load(*(header.find(*names) for names in (_DATE, CODE, _SEGMENT, _SECTOR, _SIZE, _NAME)))
-    outside_topix = "none" if header.has(*_SIZE) else None
+    # A column with nothing in it, not even dashes, does not say that every issue has left TOPIX.
+    outside_topix = "none" if table.optional(*_SIZE).cells.count() else None
     for day, code, segment, sector, size, name, line in zip(
         table.column(*_DATE).dates(),
         table.column(*CODE).codes(),

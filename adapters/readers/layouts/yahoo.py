@@ -33,8 +33,8 @@ def _levels(header: Header) -> tuple[list[str], list[str]] | None:
 
 
 def recognises(header: Header) -> bool:
-    flat = header.has(*DATE) and header.has("close") and header.has("adjclose", "stocksplits")
-    return flat or _levels(header) is not None
+    its_own = header.has("adjclose", "stocksplits") or (header.has("dividends") and header.has("volume"))
+    return (header.has(*DATE) and header.has("close") and its_own) or _levels(header) is not None
 
 
 def read(table: Table, calendar: Calendar) -> None:

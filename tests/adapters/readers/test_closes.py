@@ -72,6 +72,10 @@ def test_a_close_is_read_exactly_however_it_is_spelt(files, cell, close):
     assert files.closes(f"{HEADER}2025-06-27,1001,{cell}\n") == {"2025-06-27": {"1001": close}}
 
 
+def test_a_table_whose_closes_are_all_blank_says_so(files):
+    assert files.notes(HEADER + "2025-06-27,1001,\n") == "it has no closes"
+
+
 def test_every_bad_cell_is_named_at_once(files):
     rows = [
         "2025-06-31,1001,5",

@@ -35,7 +35,7 @@ def test_the_samples_hold_the_same_events(files, name):
     "text", [json.dumps(EVENTS), json.dumps(EVENTS, indent=2), json.dumps({"events": EVENTS})]
 )
 def test_events_may_be_one_json_document(files, text):
-    assert files.events(text) == EVENTS
+    assert files.events(text) == files.events(f"// a note\n{text}") == EVENTS
 
 
 def test_blank_lines_and_comments_keep_their_line_numbers(files):

@@ -90,6 +90,11 @@ def test_a_list_filtered_to_one_segment_implies_no_delisting(files):
     assert "complete" not in event
 
 
+def test_an_empty_column_of_size_classes_takes_no_issue_out_of_topix(files):
+    (event,) = files.events("Date,Code,Mkt,ScaleCat\n2025-06-30,10010,0111,\n")
+    assert "size_classes" not in event
+
+
 def test_a_daily_list_that_changes_nothing_is_skipped(files):
     lists = [f"{LIST}{day},1001,プライム\n{day},1002,{segment}\n" for day, segment in
              [(20250624, "グロース"), (20250625, "グロース"), (20250626, "プライム")]]  # fmt: skip

@@ -70,6 +70,11 @@ def test_a_resaved_sample_reads_as_the_clean_one(files, name):
             assert files.events(files.save(resave(files.sample(name)), f"{way}/{name}")) == clean, way
 
 
+@pytest.mark.parametrize("cell", ["1.250.000", "1.250.000,0", "1 250 000", "1\xa0250\xa0000,0", "1'250'000"])
+def test_thousands_may_be_set_off_as_in_europe(files, cell):
+    assert files.closes(f"date;code;close\n2025-06-27;1001;{cell}\n") == {"2025-06-27": {"1001": "1250000"}}
+
+
 def test_euc_jp_is_told_from_cp932(files):
     assert files.events(files.sample("weights.csv").encode("euc_jp")) == files.events(
         files.samples / "weights.csv"
