@@ -16,7 +16,10 @@ if TYPE_CHECKING:
     from .domain.errors import KijunError, PositionConflict, Problem, Refused, StoreError
     from .projections.audit import Audit
     from .projections.comparison import Comparison
+    from .projections.explanation import Explanation
     from .projections.levels import Stopped
+    from .projections.review import Review
+    from .projections.story import Story
     from .projections.table import Table
 
 __all__ = [
@@ -24,14 +27,17 @@ __all__ = [
     "Book",
     "Comparison",
     "Entry",
+    "Explanation",
     "Follower",
     "KijunError",
     "PositionConflict",
     "Problem",
     "Receipt",
     "Refused",
+    "Review",
     "Stopped",
     "StoreError",
+    "Story",
     "Table",
     "__version__",
     "events",
@@ -44,7 +50,10 @@ _HOMES = {
     "domain.errors": ("KijunError", "PositionConflict", "Problem", "Refused", "StoreError"),
     "projections.audit": ("Audit",),
     "projections.comparison": ("Comparison",),
+    "projections.explanation": ("Explanation",),
     "projections.levels": ("Stopped",),
+    "projections.review": ("Review",),
+    "projections.story": ("Story",),
     "projections.table": ("Table",),
 }
 

@@ -55,7 +55,7 @@ def _row(event: Any) -> tuple[int, int, int, int, int]:
     if kind is ev.SharesChanged and not event.adjust_on:
         if event.absorbed:
             return KINDS[kind], date, date, key_of(event.absorbed), date
-        return KINDS[kind], date, date, 0, 0
+        return KINDS[kind], date, date, key_of(event.code), 0
     subject = key_of(event.code) if isinstance(event, ev.IssueEvent) else 0
     linked = event.adjusted_through.toordinal() if kind is ev.PricesRecorded and event.adjusted_through else 0
     return KINDS[kind], date, first_day(event), subject, linked

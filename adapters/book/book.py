@@ -26,6 +26,7 @@ from .live import LiveSession
 from .planning import plan_facts, plan_retraction
 from .questions import Questions
 from .reading import Reader
+from .reviews import plan_review
 from .writing import Act, Plan, Receipt, Writer
 
 _Path = str | os.PathLike[str]
@@ -143,6 +144,16 @@ class Book(Questions):
     def retract(self, position: int, *, reason: str, user: str | None = None) -> Receipt:
         """Record that an entry no longer counts. The entry itself stays, as does every earlier answer."""
         return self._writer.write(lambda h: plan_retraction(h, position), self._act(user, reason, True))
+
+    def record_review(
+        self, index: str, on: Date, *, reason: str | None = None, user: str | None = None
+    ) -> Receipt:
+        """Record the review that `review` gives, with its reasons, so that no correction moves it.
+
+        It needs prices through its base date. Before its effective date only the members are recorded.
+        """
+        name, day = arguments.index(index), arguments.date(on)
+        return self._writer.write(lambda h: plan_review(h, name, day), self._act(user, reason, False))
 
     def publish(
         self,

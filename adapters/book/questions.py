@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
 
-from attrs import evolve
+from attrs import asdict, evolve
 
 from ...domain import values
 from ...domain.entries import Entry
@@ -14,8 +14,11 @@ from ...domain.whatif import read_edits
 from ...projections import adjustments, constituents, corrections, indices, journal, levels, reconciliation
 from ...projections.audit import Audit
 from ...projections.comparison import Comparison, compare
+from ...projections.explanation import Explanation, explain
 from ...projections.history import History
+from ...projections.review import Review, review
 from ...projections.sectors import SectorWeight, sectors
+from ...projections.story import Story, story
 from ...projections.table import Table
 from ...projections.turnover import Turnover, turnover
 from .. import readers
@@ -26,6 +29,7 @@ from .reading import Reader
 from .whatifs import WhatIf, tables_of
 
 _Row = TypeVar("_Row", bound=tuple[Any, ...])
+_Answer = TypeVar("_Answer", Explanation, Review, Story)
 
 
 class Questions:
@@ -95,6 +99,23 @@ class Questions:
             levels.variant_number(variant),
         )
         return _stamped(adjustments.adjustments(history, name, *_period(start, end), number), history)
+
+    def explain(
+        self, index: str, on: Date, *, variant: str = "price", known_at: KnownAt = None
+    ) -> Explanation:
+        """From the previous level to a day's: adjustments, dividends, and points by issue and sector."""
+        history, number = self._history(known_at), levels.variant_number(variant)
+        return _all_stamped(explain(history, arguments.index(index), arguments.date(on), number), history)
+
+    def story(self, index: str, code: str, on: Date, *, known_at: KnownAt = None) -> Story:
+        """Why an issue is in the index or out at a day's close, and how its index shares came about."""
+        history, issue = self._history(known_at), arguments.read("code", values.code, code)
+        return _all_stamped(story(history, arguments.index(index), issue, arguments.date(on)), history)
+
+    def review(self, index: str, on: Date, *, known_at: KnownAt = None) -> Review:
+        """The review effective on a day or next after it. Past the book's last prices it is a preview."""
+        history = self._history(known_at)
+        return _all_stamped(review(history, arguments.index(index), arguments.date(on)), history)
 
     def reconcile(
         self,
@@ -193,6 +214,14 @@ class Questions:
 
 def _period(start: Date | None, end: Date | None) -> tuple[dt.date | None, dt.date | None]:
     return arguments.optional_date(start), arguments.optional_date(end)
+
+
+def _all_stamped(answer: _Answer, history: History) -> _Answer:
+    """An answer made of several tables."""
+    own: Table[tuple[()]] = _stamped(Table((), (), warnings=answer.warnings), history)
+    parts = asdict(answer, recurse=False).items()
+    tables: dict[str, Any] = {n: evolve(t, position=own.position) for n, t in parts if isinstance(t, Table)}
+    return evolve(answer, position=own.position, warnings=own.warnings, **tables)
 
 
 def _stamped(table: Table[_Row], history: History) -> Table[_Row]:

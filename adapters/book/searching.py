@@ -10,7 +10,7 @@ from ...domain import values
 from ...domain.catalogue import KINDS
 from ...domain.codes import key_of
 from ...domain.entries import Entry
-from ...domain.events import EVENT_TYPES, FactorRevised, SharesChanged
+from ...domain.events import EVENT_TYPES, FactorRevised
 from ...domain.timeline import Timeline
 from ..store import Journal
 from . import arguments
@@ -36,8 +36,8 @@ def positions(
         rows = rows[catalogue.kind[rows] == KINDS[kind]]
     if code is not None:
         wanted = arguments.read("code", values.code, code)
-        # The catalogue does not hold the code of these two kinds.
-        unsure = np.isin(catalogue.kind[rows], [KINDS[SharesChanged], KINDS[FactorRevised]])
+        # The catalogue does not hold the code of these.
+        unsure = np.isin(rows, catalogue.mergers) | (catalogue.kind[rows] == KINDS[FactorRevised])
         named = [
             f.position - 1 for f in timeline.facts(rows[unsure]) if getattr(f.event, "code", "") == wanted
         ]

@@ -77,11 +77,16 @@ def decide(
     candidates |= _outsiders(index, market, pending, set(members) - candidates.keys())
     unobserved = observe(market, set(members) - candidates.keys(), rules, index.last_base)
     given = decision.factors if decision else {}
-    weighing = Weighing(given)
-    if len(given) < len(members):
-        chosen = {c: _chosen(index, market, pending, candidates[c]) for c in members if c in candidates}
-        chosen |= {code: _chosen(index, market, None, candidate) for code, candidate in unobserved.items()}
-        weighing = _WEIGH[rules.weighting](chosen, rules)
+    weighing, needed = Weighing({}), len(given) < len(members)
+    if needed or explained:
+        try:
+            chosen = {c: _chosen(index, market, pending, candidates[c]) for c in members if c in candidates}
+            chosen |= {code: _chosen(index, market, None, c) for code, c in unobserved.items()}
+            weighing = _WEIGH[rules.weighting](chosen, rules)
+        except Refused as refusal:
+            if needed:
+                raise
+            notes += (f"the rules could not weigh this list beside its recorded factors: {refusal}",)
     factors = {
         code: given.get(code) or plain(weighing.factors[code].quantize(SHARE_STEP)) for code in members
     }
@@ -96,6 +101,7 @@ def decide(
         verdicts=verdicts,
         members=tuple(members),
         factors=factors,
+        weighed=weighing.factors,
         targets=weighing.targets,
         withdrawn=withdrawn,
         before=_values_before(index, market),

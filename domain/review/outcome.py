@@ -47,6 +47,8 @@ class Review:
     verdicts: Mapping[str, Verdict]
     members: tuple[str, ...]
     factors: Mapping[str, Decimal]
+    # The factors that the rules give these members. Beside recorded ones, they are empty as `verdicts` are.
+    weighed: Mapping[str, Decimal]
     targets: Mapping[str, Decimal]
     # Selected issues that do not enter, and why.
     withdrawn: Mapping[str, str]

@@ -25,12 +25,24 @@ def select(candidates: Collection[Candidate], rules: Rules, base: dt.date) -> di
     verdicts = {c.code: Verdict(False, _why_in_portfolio_5(c, rules), group="5") for c in eligible}
     for number, portfolio in enumerate(_portfolios(eligible, rules), 1):
         count, groups = rules.portfolio_counts[number - 1], _groups(portfolio, rules)
-        order = sorted(ranked(portfolio, "float_value"), key=lambda c: groups[c.code])
-        for rank, candidate in enumerate(order, 1):
+        for rank, candidate in enumerate(_in_order(portfolio, groups), 1):
             group, place = groups[candidate.code], "among" if rank <= count else "after"
             rule = f"{place} the first {count} of portfolio {number}, by group and then size"
             verdicts[candidate.code] = Verdict(rank <= count, rule, rank, f"{number}{group}")
     return verdicts
+
+
+def selected(eligible: Sequence[Candidate], rules: Rules) -> set[str]:
+    """The same selection without its checks and reasons, for trying one figure after another."""
+    return {
+        candidate.code
+        for portfolio, count in zip(_portfolios(eligible, rules), rules.portfolio_counts, strict=True)
+        for candidate in _in_order(portfolio, _groups(portfolio, rules))[:count]
+    }
+
+
+def _in_order(portfolio: Sequence[Candidate], groups: dict[str, str]) -> list[Candidate]:
+    return sorted(ranked(portfolio, "float_value"), key=lambda c: groups[c.code])
 
 
 def portfolio_of(candidate: Candidate) -> int | None:
