@@ -4,6 +4,8 @@ import random
 from collections import defaultdict
 from decimal import Decimal
 
+import attrs
+
 from kijun.domain import events as ev
 from kijun.domain.event_format import checked
 from kijun.domain.share_changes import CAUSES, PAID_BY_HOLDERS
@@ -29,7 +31,7 @@ def crowded_market(seed, start, days, issues=170, victims=45):
     crowd = Crowd(events, random.Random(seed))
     for _ in range(min(victims, len(crowd.quiet) // 2)):
         crowd.burst(crowd.quiet.pop())
-    return events + [checked(event) for event in crowd.added]
+    return [crowd.possible(event) for event in events] + [checked(event) for event in crowd.added]
 
 
 class Crowd:
@@ -63,6 +65,14 @@ class Crowd:
 
     def add(self, kind, **fields):
         self.added.append(kind(id=f"x{len(self.added)}", **fields))
+
+    def possible(self, event):
+        """An official list cannot name an issue that we delisted by its base date."""
+        if not isinstance(event, ev.ReviewDecided):
+            return event
+        base = self.days.month_end(event.date, -1)
+        gone = {e.code for e in self.added if isinstance(e, ev.Delisted) and e.date <= base}
+        return attrs.evolve(event, members=tuple(code for code in event.members if code not in gone))
 
     def near(self, day):
         """Mostly that very day; else a few business or calendar days off, so perhaps a closed one."""

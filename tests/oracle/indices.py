@@ -66,7 +66,7 @@ class Index:
         return gross, net
 
     def close(self, shares, opening_value, dividends):
-        """The divisor's adjustment makes today's return that of the new shares from their reference prices."""
+        """Adjusting the divisor makes today's return that of the new shares from reference prices."""
         value = worth(shares)
         self.levels = tuple(
             shortened(level * value / (opening_value - paid))

@@ -93,6 +93,7 @@ class Replay:
             {issue: copy.copy(issue) for issues in market.listings.values() for issue in issues},
             {name: set(members) for name, members in market.universes.items()},
             {name: dict(index.factors) for name, index in market.indices.items()},
+            self.caps.copy(),
         )
 
     def launch(self, event):
@@ -104,11 +105,11 @@ class Replay:
         index.held = index.index_shares(self.market.universes)
 
     def review(self, index, dates, standing, members):
-        then, universes, factors = standing
+        then, universes, factors, caps = standing
         given = members and [self.market.issue(code) for code in members]
         name = index.name
         review = reviews.Review(
-            name, dates, then, universes, factors[name], index.last_base, self.caps[name], given
+            name, dates, then, universes, factors[name], index.last_base, caps[name], given
         )
         index.last_base = dates.base
         return {issue: shortened(factor) for issue, factor in reviews.run(review).items()}

@@ -1,0 +1,96 @@
+from builders import START, TinyMarket, rounded, two_issues
+
+DAY, NEXT = "2024-06-04", "2024-06-05"
+
+
+def from_weights(**fields):
+    """A weighs 75% and B 25% of a nominal 10^15 yen."""
+    market = TinyMarket().closes(START, A=1000, B=500).launch()
+    return market.add("weights_reported", START, **{"weights": {"A": 75, "B": 25}, **fields})
+
+
+def billions(shares):
+    return rounded({code: count / 10**9 for code, count in shares.items()})
+
+
+def test_weights_alone_start_an_index():
+    run = from_weights().closes(DAY, A=1100, B=450).replay()
+    assert (billions(run.shares(START)), run.level(DAY)) == ({"A": "750", "B": "500"}, "1050.00")
+
+
+def test_the_next_file_rebases_without_a_jump_and_implies_who_joined_and_left():
+    market = from_weights().closes(DAY, A=1200, C=100).add("weights_reported", DAY, weights={"A": 1, "C": 1})
+    run = market.closes(NEXT, B=1, C=120).replay()
+    assert (run.level(DAY), run.level(NEXT)) == ("1150.00", "1265.00")
+    assert (run.members(DAY), round(run.close(DAY).market_value)) == ({"A", "C"}, 115 * 10**13)
+
+
+def test_weights_are_scaled_to_the_market_value_that_the_book_knows():
+    run = two_issues().add("weights_reported", DAY, weights={"A": 3, "B": 1}).replay()
+    assert run.shares(DAY) == {"A": 150, "B": 50}
+
+
+def test_with_some_shares_unknown_the_known_ones_give_the_scale():
+    market = TinyMarket().issue("A", 150).issue("B", None).launch()
+    assert market.add("weights_reported", START, weights={"A": 3, "B": 1}).replay().shares(START)["B"] == 50
+
+
+def test_an_unpriced_issue_is_left_out_with_its_weight_in_a_warning():
+    run = from_weights(weights={"A": 75, "B": 20, "C": 5}).replay(DAY)
+    assert run.members(DAY) == {"A", "B"}
+    assert run.warnings == ["1 issues with 5.0000% of TOPIX's weight have no price and are left out: C"]
+
+
+def test_a_split_moves_implied_shares():
+    run = from_weights().add("split", DAY, "A", old=2, new=3).replay()
+    assert (billions(run.shares(DAY))["A"], run.level(DAY)) == ("1125", "1000.00")
+
+
+def test_changes_move_implied_shares_pro_rata_where_listed_shares_are_known():
+    market = from_weights().add("listed", START, "A", shares=100, ffw="0.5")
+    for code in "AB":
+        market.add("shares_changed", DAY, code, cause="merger", change=20)
+        market.add("float_changed", NEXT, code, ffw="0.25")
+    run = market.replay()
+    # A's 50 shares give the scale.
+    assert [rounded(run.shares(date), 2) for date in (DAY, NEXT)] == [
+        {"A": n, "B": "33.33"} for n in ("60", "30")
+    ]
+    assert [text.split(":")[0] for text in run.warnings] == [
+        "the merger of B is not applied",
+        "the float change of B is not applied",
+    ]
+
+
+def test_a_new_company_takes_over_its_predecessors_implied_value():
+    market = from_weights().add("listed", NEXT, "N", shares=7, base_price=2000)
+    for code in "AB":
+        market.add("delisted", DAY, code, successor="N", successor_lists_on=NEXT)
+    assert billions(market.replay().shares(NEXT)) == {"N": "500"}
+
+
+def test_a_child_gets_its_ratio_of_the_parents_implied_shares():
+    start, ex = "2025-09-26", "2025-09-29"
+    market = TinyMarket(start).closes(start, A=1000).add("weights_reported", start, weights={"A": 1}).launch()
+    market.add("spun_off", ex, "A", child="C", ratio="0.5", child_price=400).add("listed", ex, "C", shares=7)
+    assert billions(market.replay().shares(ex)) == {"A": "1000", "C": "500"}
+
+
+def test_a_files_sectors_and_size_classes_feed_the_other_indices():
+    market = from_weights(sectors={"A": "7050", "B": "3650"}, size_classes={"A": "large70", "B": "mid400"})
+    market.add("weights_reported", DAY, weights={"A": 1, "B": 1}, size_classes={"A": "none", "B": "core30"})
+    run = market.launch("topix-100").launch("topix-ex-financials").replay()
+    assert [run.members(date, "topix-100") for date in (START, DAY)] == [{"A"}, {"B"}]
+    assert (run.members(DAY, "topix-ex-financials"), run.members(DAY, "topix")) == ({"B"}, {"A", "B"})
+
+
+def test_lists_of_issues_imply_transfers_sector_changes_and_delistings():
+    market = TinyMarket().add("issues_reported", START, markets=dict.fromkeys("ABCD", "growth"))
+    for code in "ABCD":
+        market.add("listed", DAY, code, shares=100).closes(DAY, {code: 1000})
+    market.launch("growth", on=DAY)
+    market.add("issues_reported", NEXT, markets={"A": "standard", "B": "growth"}, sectors={"B": "7050"})
+    markets = {"A": "standard", "B": "growth", "C": "growth"}
+    run = market.add("issues_reported", "2024-06-06", markets=markets, complete=True).replay()
+    assert [run.members(date) for date in (DAY, NEXT, "2024-06-06")] == [set("ABCD"), set("BCD"), set("BC")]
+    assert (run.state.market.universes["standard"], run.state.market.issues["B"].sector) == ({"A"}, "7050")
