@@ -37,6 +37,18 @@ def show(table: "Table[Any]", format: Format = "table", output: str | None = Non
     return 0 if table.ok else 1
 
 
+def show_sections(sections: "Iterable[Table[Any]]", warnings: Iterable[str], output: str | None) -> int:
+    """Several tables for the eye, each with its notes under it. One without columns is a heading."""
+    with destination(output) as stream:
+        for number, table in enumerate(sections):
+            lines = _for_the_eye(table, stream)
+            notes = [terminal.printable(text) + "\n" for text in table.notes]
+            _write(stream, ["\n" * bool(number), *(lines if table.columns else islice(lines, 1)), *notes])
+    for text in warnings:
+        terminal.warn(text)
+    return 0
+
+
 def aside(table: "Table[Any]") -> None:
     """A table that is part of a message, and so goes to standard error."""
     progress.stop()

@@ -15,6 +15,8 @@ COMMANDS = (
     _command(ASK, "levels", "levels:levels", "An index's levels, day by day."),
     _command(ASK, "constituents", "constituents:constituents", "What an index holds at a close."),
     _command(ASK, "adjustments", "adjustments:adjustments", "Every change of a divisor, with its cause."),
+    _command(ASK, "explain", "explain:explain", "From the previous level to a day's, or one issue's story."),
+    _command(ASK, "review", "review:review", "A periodic review with its reasons, or its preview."),
     _command(ASK, "reconcile", "reconcile:reconcile", "Our levels against a published series."),
     _command(ASK, "indices", "indices:indices", "The launched indices and the built-in definitions."),
     _command(KEEP, "publish", "publish:publish", "Put each day's levels on record."),
