@@ -1,5 +1,6 @@
 """Files and frames into a book: as facts, or as the entries of another book's export."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from attrs import evolve
@@ -10,6 +11,8 @@ from .. import readers
 from .planning import plan_facts
 from .reading import Reader
 from .writing import Act, Plan, Receipt, Writer
+
+_MOST_ALIKE = 10
 
 
 def import_files(
@@ -29,8 +32,20 @@ def import_files(
         return plan_facts(history, drafts, correct=correct, lenient=lenient, unread=unread)
 
     receipt = writer.write(plan, act)
-    notes = [f"{r.source.name}: {text}" for r in readings for text in [r.format, *r.notes] if text]
-    return evolve(receipt, notes=(*notes, *receipt.notes))
+    return evolve(receipt, notes=(*_notes(readings), *receipt.notes))
+
+
+def _notes(readings: Sequence[readers.Reading]) -> list[str]:
+    """What each file was taken to be, and what was skipped. What holds for a folder's worth is said once."""
+    said = [(r.source.name, text) for r in readings for text in [r.format, *r.notes] if text]
+    counts = Counter(text for _, text in said)
+    notes: dict[object, str] = {}
+    for name, text in said:
+        if counts[text] > _MOST_ALIKE:
+            notes.setdefault(text, f"{name} and {counts[text] - 1:,} more files: {text}")
+        else:
+            notes[name, text] = f"{name}: {text}"
+    return list(notes.values())
 
 
 def _restore(reader: Reader, readings: Sequence[readers.Reading], act: Act) -> Receipt:

@@ -135,6 +135,12 @@ def test_a_list_cut_short_does_not_delist_the_rest(load, order):
         load(lists[1])
 
 
+def test_a_folder_of_daily_files_is_summed_up_in_a_line(load):
+    days = [*range(2, 7), *range(9, 14), 16, 17]
+    (note,) = load(*(f"date,1001,1002\n2025-06-{day},5,6\n" for day in days)).notes
+    assert note.endswith("0.csv and 11 more files: closes, wide")
+
+
 def test_every_real_file_that_can_be_read_fits_one_book_and_only_once(book, shared):
     unusable = (
         "9697_jp_d_polish.csv",
