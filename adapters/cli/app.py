@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
@@ -32,22 +33,37 @@ _MOST_PROBLEMS = 200
 def run(commands: Sequence[Command], arguments: Sequence[str]) -> int:
     """0 is success, 1 a check that found differences, and 2 a refusal."""
     with terminal.session(arguments):
-        try:
-            status = parse(commands, arguments)()
-            sys.stdout.flush()
-        except BrokenPipeError:
-            _discard_output()
-            return PIPE_CLOSED
-        except KeyboardInterrupt:
-            return INTERRUPTED
-        except Exception as error:
-            _report(error)
-            return REFUSED
+        started = time.monotonic()
+        log("started", version=ENGINE)
+        status = _status(commands, arguments)
+        log("finished", status=status, seconds=round(time.monotonic() - started, 3))
+        _flush_or_discard()
+    return status
+
+
+def _status(commands: Sequence[Command], arguments: Sequence[str]) -> int:
+    try:
+        status = parse(commands, arguments)()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        return PIPE_CLOSED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except SystemExit as ending:
+        # rich, which prints the help, turns a closed pipe into exit status 1.
+        if not isinstance(ending.__context__, BrokenPipeError):
+            raise
+        return PIPE_CLOSED
+    except Exception as error:
+        _report(error)
+        return REFUSED
     return status or 0
 
 
 def parse(commands: Sequence[Command], arguments: Sequence[str]) -> Callable[[], int | None]:
     """The call that the arguments ask for, not yet made."""
+    if arguments and arguments[0] in ("help", "--help", "-h"):
+        arguments = [*arguments[1:], "--help"]
     leading, words = _split_leading(arguments)
     app = root = App(
         name="kijun",
@@ -137,7 +153,6 @@ def _report(error: Exception) -> None:
         terminal.error(
             f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
         )
-        _flush_or_discard()
     elif isinstance(error, MemoryError):
         terminal.error("there is not enough memory")
     else:
@@ -146,14 +161,11 @@ def _report(error: Exception) -> None:
 
 
 def _flush_or_discard() -> None:
-    try:
-        sys.stdout.flush()
-    except OSError:
-        _discard_output()
-
-
-def _discard_output() -> None:
-    """Python flushes once more as it exits, and would complain then."""
-    null = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(null, sys.stdout.fileno())
-    os.close(null)
+    """Python flushes once more as it exits, and would complain then of what cannot be written."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            null = os.open(os.devnull, os.O_WRONLY)
+            os.dup2(null, stream.fileno())
+            os.close(null)

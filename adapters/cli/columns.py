@@ -50,7 +50,7 @@ def _spec(name: str, numbers: Sequence[Decimal]) -> str:
     if name == "weight" or name.endswith("_weight"):
         return "z.3%"
     digits = max((number.adjusted() + 1 for number in numbers if number), default=0)
-    if digits > 9 and all(number.adjusted() >= 6 or number == int(number) for number in numbers):
+    if digits > 7 and all(number.adjusted() >= 6 or number == int(number) for number in numbers):
         return "z,.0f"
     places = max((-int(number.as_tuple().exponent) for number in numbers), default=0)
     return f"z,.{max(min(places, max(8 - digits, 2), 6), 0)}f"

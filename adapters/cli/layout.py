@@ -60,8 +60,8 @@ def _needs(slots: Sequence[_Slot], gap: int) -> int:
 
 
 def _panels(slots: Sequence[_Slot], room: int) -> Iterator[list[_Slot]]:
-    """Each panel repeats what tells the rows apart: the first column, and a code beside it."""
-    keys = 2 if len(slots) > 1 and slots[1].column.header == "code" else 1
+    """Each panel repeats what tells the rows apart: the first column, and a code or index beside it."""
+    keys = 2 if len(slots) > 1 and slots[1].column.header in ("code", "index") else 1
     panel = list(slots[: keys + 1])
     for slot in slots[keys + 1 :]:
         if _needs([*panel, slot], _GAP) > room:

@@ -3,11 +3,16 @@
 Dates and numbers stay text, which the Book reads or refuses in the same way for every caller.
 """
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from cyclopts import Group, Parameter
+from cyclopts import Group, Parameter, Token
 
+from ...domain.errors import Refused
+from ..logs import log
 from . import progress
 from .output import Format, show
 
@@ -16,6 +21,15 @@ if TYPE_CHECKING:
     from ..book import Book
 
 _SHARED = Group("Shared options", sort_key=1)
+_ENDINGS: dict[str, Format] = {".csv": "csv", ".json": "json"}
+
+
+def whole(kind: object, tokens: Sequence[Token]) -> int:
+    """The converter for an `int` parameter. cyclopts' own would round 1.7 to 2, and so name another entry."""
+    if not re.fullmatch(r"-?\d{1,18}", text := tokens[0].value.strip()):
+        raise ValueError(f"{text[:40]!r} is not a whole number.")
+    return int(text)
+
 
 Index = Annotated[str, Parameter(help="The index, such as topix. `kijun indices` lists them.")]
 On = Annotated[str, Parameter(metavar="DATE", help="The day, at its close.")]
@@ -53,8 +67,18 @@ class Logging:
 class Showing(Logging):
     """For a command that prints a table."""
 
-    format: Annotated[Format, Parameter(help="csv and json keep every digit.")] = "table"
+    asked: Annotated[
+        Format | None,
+        Parameter(
+            name="--format", metavar="FORMAT", help="csv and json keep every digit; table is the default."
+        ),
+    ] = None
     output: Output = None
+
+    @property
+    def format(self) -> Format:
+        """The one asked for, or else the one that the output's name ends in."""
+        return self.asked or _ENDINGS.get(Path(self.output or "").suffix.lower(), "table")
 
     def show(self, table: "Table[Any]") -> int:
         """Print a table with its notes and warnings, and give the exit status."""
@@ -72,9 +96,7 @@ class Reading(Logging):
     ] = "kijun.db"
 
     def open(self) -> "Book":
-        from ..book import Book  # slow to load
-
-        return Book.open(self.book, read_only=True, progress=progress.advance)
+        return _open(self.book, read_only=True)
 
 
 @Parameter(name="*", group=_SHARED)
@@ -102,9 +124,23 @@ class Writing(Reading):
     ] = None
 
     def open(self) -> "Book":
-        from ..book import Book
+        return _open(self.book, read_only=False, user=self.user)
 
-        return Book.open(self.book, user=self.user, progress=progress.advance)
+    def open_existing(self) -> "Book":
+        """For a command that could not begin a book, so that a mistyped --book is named as the cause."""
+        book = self.open()
+        if not book.head().position:
+            book.close()
+            raise Refused(f"there is no book at {book.location}")
+        return book
+
+
+def _open(location: str, *, read_only: bool, user: str | None = None) -> "Book":
+    from ..book import Book  # slow to load
+
+    book = Book.open(location, read_only=read_only, user=user, progress=progress.advance)
+    log("opened", book=book.location, read_only=read_only)
+    return book
 
 
 LOGGING, SHOWING, READING = Logging(), Showing(), Reading()

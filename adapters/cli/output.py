@@ -76,6 +76,8 @@ def destination(output: str | None) -> Iterator[TextIO]:
     if output is None or output == "-":
         yield sys.stdout
         return
+    if not output:
+        raise Refused("the output's name is empty")
     try:
         with _replacing(Path(output).expanduser()) as stream:
             yield stream

@@ -16,20 +16,22 @@ _PASSWORDS = (
     re.compile(r"(?<=:/)([^\s:]*:)\S*(?=@)"),
     re.compile(r"(password\s*=\s*)(?:'[^']*'|[^\s&]+)", re.IGNORECASE),
 )
-_GIVEN_PASSWORD = re.compile(r":/+[^:/]*(:.+@)", re.DOTALL)
+_LOGIN = re.compile(r":/+([^:/]*):(.+)@", re.DOTALL)
 
-# The passwords of this command's own arguments, which may hold what no pattern could tell from other text.
-_secrets: list[str] = []
+# The users and passwords among this command's arguments, which no pattern could always tell from other text.
+_logins: list[tuple[str, str]] = []
 
 
 @contextlib.contextmanager
 def session(arguments: Sequence[str]) -> Iterator[None]:
     """One command's use of the terminal: UTF-8 whatever the locale, and a log if it is asked for."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # closed by whoever started us
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     given = [*arguments, os.environ.get("KIJUN_BOOK", "")]
-    _secrets[:] = [found[1] for text in given if (found := _GIVEN_PASSWORD.search(text))]
+    _logins[:] = [(found[1], found[2]) for text in given if (found := _LOGIN.search(text))]
     try:
         with _logging() if "--verbose" in arguments else contextlib.nullcontext():
             yield
@@ -82,8 +84,11 @@ def _say(label: str, text: str) -> None:
 
 
 def _without_passwords(text: str) -> str:
-    for secret in _secrets:
-        text = text.replace(secret, ":***@").replace(repr(secret)[1:-1], ":***@")
+    for user, password in _logins:
+        for spelt in (password, repr(password)[1:-1]):
+            text = text.replace(f":{spelt}@", ":***@")
+        # A message may have cut the URL short, in the middle of its password.
+        text = re.sub(rf"(:/+{re.escape(user)}:)(?!\*\*\*@)\S+", r"\1***", text, flags=re.IGNORECASE)
     for pattern in _PASSWORDS:
         text = pattern.sub(r"\1***", text)
     return text

@@ -4,14 +4,17 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from ..options import ASKING, Asking, End, Start
+from ..options import ASKING, Asking, End, Start, whole
 
 
 def log(
     *,
-    after: Annotated[int | None, Parameter(metavar="POSITION", help="Only entries after this one.")] = None,
+    after: Annotated[
+        int | None, Parameter(metavar="POSITION", converter=whole, help="Only entries after this one.")
+    ] = None,
     limit: Annotated[
-        int | None, Parameter(metavar="N", help="At most N: the first with --after, and else the last.")
+        int | None,
+        Parameter(metavar="N", converter=whole, help="At most N: the first with --after, and else the last."),
     ] = None,
     type: Annotated[str | None, Parameter(metavar="TYPE", help="Only events of this type.")] = None,
     code: Annotated[str | None, Parameter(metavar="CODE", help="Only events about this issue.")] = None,

@@ -27,6 +27,6 @@ def publish(
     """
     if restate and fix_forward:
         raise Refused("choose one of --restate and --fix-forward")
-    with writing.open() as book:
+    with writing.open_existing() as book:
         receipt = book.publish(through, restate=restate if restate or fix_forward else None, reason=reason)
         receipts.report(book, receipt)

@@ -5,11 +5,11 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from .. import receipts
-from ..options import WRITING, Writing
+from ..options import WRITING, Writing, whole
 
 
 def retract(
-    position: Annotated[int, Parameter(help="The entry, as `kijun log` numbers it.")],
+    position: Annotated[int, Parameter(converter=whole, help="The entry, as `kijun log` numbers it.")],
     /,
     *,
     reason: Annotated[str, Parameter(metavar="TEXT", help="Why, for the record.")],
@@ -20,5 +20,5 @@ def retract(
     Examples:
         kijun retract 7 --reason "the split was called off"
     """
-    with writing.open() as book:
+    with writing.open_existing() as book:
         receipts.report(book, book.retract(position, reason=reason))
