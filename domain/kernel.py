@@ -66,6 +66,11 @@ class PriceBoard:
         for code, price in kept:
             self.set(code, price)
 
+    def in_billionths(self, keys: NDArray[np.uint32]) -> NDArray[np.int64]:
+        """The prices of a vector's codes, with 0 for none."""
+        slots = self._slots_of(keys)
+        return self._units[slots]
+
     def codes(self) -> list[str]:
         """Every code that has had a price."""
         return list(self._slots)

@@ -13,6 +13,7 @@ from ...domain.events import BookForked
 from ...domain.whatif import read_edits
 from ...projections import adjustments, constituents, corrections, indices, journal, levels, reconciliation
 from ...projections.audit import Audit
+from ...projections.check import Fault, check
 from ...projections.comparison import Comparison, compare
 from ...projections.explanation import Explanation, explain
 from ...projections.history import History
@@ -157,6 +158,27 @@ class Questions:
             self._history(known_at), read, name, *_period(start, end), levels.variant_number(variant)
         )
 
+    def sweep(
+        self,
+        grid: WhatIf,
+        index: str,
+        *,
+        start: Date | None = None,
+        end: Date | None = None,
+        variant: str = "price",
+        workers: int | None = None,
+        scheduler: str | None = None,
+        known_at: KnownAt = None,
+    ) -> Table[tuple[Any, ...]]:
+        """A row for each what-if of a grid or a folder, worked out by processes here or on a Dask cluster."""
+        from ..sweep import jobs, running  # they import this package
+
+        question = jobs.Question(arguments.index(index), *_period(start, end), levels.variant_number(variant))
+        count = None if workers is None else arguments.read("workers", values.whole(1, 256), workers)
+        position = self._reader.journal.resolve(arguments.known_at(known_at))
+        address = arguments.optional_text("scheduler", scheduler)
+        return running.sweep(self._reader, position, grid, question, count, address)
+
     def corrections(
         self,
         index: str | None = None,
@@ -168,6 +190,13 @@ class Questions:
         """Published levels beside the corrected ones, with the entries that came between."""
         history, name = self._history(known_at), None if index is None else arguments.index(index)
         return _stamped(corrections.corrections(history, name, *_period(start, end)), history)
+
+    def check(
+        self, *, start: Date | None = None, end: Date | None = None, known_at: KnownAt = None
+    ) -> Table[Fault]:
+        """Likely faults in the data, the worst first. It is `ok` if none is serious."""
+        history = self._history(known_at)
+        return _stamped(check(history, *_period(start, end)), history)
 
     def indices(self, *, known_at: KnownAt = None) -> Table[indices.Listing]:
         """The launched indices with their last levels, then the other built-in definitions."""

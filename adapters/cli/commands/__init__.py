@@ -12,6 +12,8 @@ def _command(group: str, name: str, function: str, summary: str) -> Command:
 COMMANDS = (
     _command(RECORD, "import", "importing:import_files", "Record what files hold, all or nothing."),
     _command(RECORD, "launch", "launch:launch", "Start an index at a day's close."),
+    _command(RECORD, "check", "check:check", "List likely faults in the data, with their mends."),
+    _command(RECORD, "live", "live:live", "Levels during the day, from trades and quotes."),
     _command(ASK, "levels", "levels:levels", "An index's levels, day by day."),
     _command(ASK, "constituents", "constituents:constituents", "What an index holds at a close."),
     _command(ASK, "adjustments", "adjustments:adjustments", "Every change of a divisor, with its cause."),
@@ -25,4 +27,6 @@ COMMANDS = (
     _command(KEEP, "audit", "audit:audit", "Verify the chain and every publication."),
     _command(KEEP, "log", "log:log", "Who recorded what, when and why."),
     _command(KEEP, "export", "export:export", "Write out the whole journal."),
+    _command(EXPLORE, "whatif", "whatif:whatif", "An index as it would be if events were edited."),
+    _command(EXPLORE, "sweep", "sweep:sweep", "Many what-ifs at once, with a row for each."),
 )
