@@ -24,6 +24,7 @@ class Dossier:
         self.issue = market.issue(code)
         catalogue, day = timeline.catalogue, market.day.toordinal()
         rows = np.flatnonzero((catalogue.subject == key_of(code)) & timeline.live)
+        self.is_known = bool(len(rows) or self.issue.listed_on or market.prices.price(code))
         # A merger is catalogued under the issue that it absorbs.
         rows = np.union1d(rows, catalogue.mergers[timeline.live[catalogue.mergers]])
         rows = rows[(catalogue.first[rows] <= day) & ~np.isin(catalogue.kind[rows], _DIVIDENDS)]

@@ -50,7 +50,11 @@ def of_selecting(
     by_review = (
         review and moves and moves[0].date == review.dates.effective and bool(moves[0].new_shares) == held
     )
-    for row in reversed(moves[1:] if by_review else moves):
+    moves = moves[1:] if by_review else moves
+    if not moves and held != (code in index.constituents):
+        # A decision on the review's own morning undid it.
+        yield _departure(index, dossier, wanted=not held)
+    for row in reversed(moves):
         yield Reason(row.date, f"{'entered' if row.new_shares else 'left'}: {row.cause}", row.entries)
     yield from _unheld(index, dossier)
     yield _reviewed(index, review, code, recorded) if review else _launched(index, wanted=held)

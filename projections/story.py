@@ -80,7 +80,7 @@ def story(history: History, name: str, code: str, on: dt.date) -> Story:
     if index.stop:
         raise Refused(index.stop.text)
     dossier = Dossier(timeline, market, name, code)
-    if not (dossier.issue.listed_on or dossier.facts or market.prices.price(code)):
+    if not dossier.is_known:
         listed = (issue.code for issue in market.issues.values() if issue.listed)
         raise Refused(f"the book knows no issue {code} by {date}{nearest(code, listed)}")
     if index.rules.tracks:

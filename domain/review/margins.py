@@ -5,10 +5,9 @@ Each margin is found by running the selection itself on the altered figure, so i
 
 import datetime as dt
 import functools
-import itertools
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
 
 import attrs
 
@@ -20,7 +19,7 @@ from .candidates import FIGURES, Candidate, ranked
 from .outcome import Verdict
 
 # How many issues are reported on each side of a cut, and how many are tried to find them.
-_NEAR, _TRIED = 5, 15
+_NEAR, _TRIED = 5, 20
 # A price or a traded value moves by basis points, up to fivefold. A dividend moves by sen.
 _POINT, _SEN = Decimal("0.0001"), Decimal("0.01")
 _MOST_UP, _MOST_DOWN, _FIRST_STRIDE = 40_000, 9_999, 100
@@ -49,11 +48,30 @@ def margins(
     settled = (_Settled(**attrs.asdict(c)) for code, c in candidates.items() if code in verdicts)
     field = ranked(settled, rules.rank_by)
     sides = _portfolio_sides if rules.selection == "portfolios" else _ranked_sides
-    found: list[Margin] = []
-    for side in sides(field, verdicts, rules):
-        tried = (_margin(c, field, verdicts[c.code].selected, rules, base) for c in side[:_TRIED])
-        found += itertools.islice(filter(None, tried), _NEAR)
-    return found
+    return [
+        margin
+        for side in sides(field, verdicts, rules)
+        for margin in _nearest(
+            [_Trial(c, field, verdicts[c.code].selected, rules, base) for c in side[:_TRIED]]
+        )
+    ]
+
+
+def _nearest(trials: Sequence["_Trial"]) -> Iterator[Margin]:
+    """A portfolio's issues come in rough order, so each further one is tried against the farthest found."""
+    moves: list[tuple[int | None, _Trial]] = []
+    for trial in trials:
+        worst = moves[-1][0] if len(moves) == _NEAR else None
+        if worst is None:
+            move = trial.move(_FIRST_STRIDE, _MOST_UP)
+        elif trial.by_portfolio:
+            move = trial.move(abs(worst), abs(worst) - 1)
+        else:
+            break
+        # No move of its price helps an issue that pays nothing.
+        if move or (trial.by_yield and not trial.candidate.dividend_yield):
+            moves = sorted([*moves, (move, trial)], key=lambda pair: abs(pair[0] or 2 * _MOST_UP))[:_NEAR]
+    return filter(None, (trial.margin(move) for move, trial in moves))
 
 
 def _ranked_sides(
@@ -107,35 +125,63 @@ def _gap(one: Decimal | int, other: Decimal | int) -> Decimal:
     return abs(Decimal(one - other)) / (max(one, other) or 1)
 
 
-def _margin(
-    candidate: Candidate, field: Sequence[Candidate], selected: bool, rules: Rules, base: dt.date
-) -> Margin | None:
-    by_portfolio = rules.selection == "portfolios"
-    others = [c for c in field if c is not candidate and (not by_portfolio or _compete(c, candidate))]
-    fields, price, by_yield = attrs.asdict(candidate), candidate.price or ZERO, "yield" in rules.rank_by
+class _Trial:
+    """One issue with a figure altered, against the rest of the field."""
 
-    def flips(**figure: Any) -> bool:
-        altered = [*others, _Settled(**fields | figure)]
-        if by_portfolio:
-            return (candidate.code in portfolios.selected(altered, rules)) != selected
+    def __init__(
+        self, candidate: Candidate, field: Sequence[Candidate], selected: bool, rules: Rules, base: dt.date
+    ) -> None:
+        self.candidate, self._selected, self._rules, self._base = candidate, selected, rules, base
+        self.by_yield, self.by_portfolio = rules.rank_by.endswith("yield"), rules.selection == "portfolios"
+        self._lever = "traded_value" if rules.rank_by == "traded_value" and not self.by_portfolio else "price"
+        self._fields = attrs.asdict(candidate)
+        rivals = (c for c in field if not self.by_portfolio or _compete(c, candidate))
+        self._others = [c for c in rivals if c is not candidate]
+
+    def move(self, stride: int, most: int) -> int | None:
+        """The basis points by which its price, or the traded value that it is ranked by, must move."""
+        # In a portfolio a price moves yield one way and size the other, so either may cross.
+        signs = (1, -1) if self.by_portfolio else (1 if self._selected == self.by_yield else -1,)
+        best = None
+        for sign in signs:
+            limit = most if sign > 0 else min(most, _MOST_DOWN)
+            if found := _least(sign, stride, limit, lambda n: self._flips(self._lever, self._moved(n))):
+                best, most = found, abs(found) - 1
+        return best
+
+    def margin(self, move: int | None) -> Margin | None:
+        code, moved = self.candidate.code, self._moved(move) if move else None
+        if isinstance(moved, int):
+            return Margin(code, None, None, moved)
+        dividend = self._dividend() if self.by_yield else None
+        return None if moved is None and dividend is None else Margin(code, moved, dividend, None)
+
+    def _dividend(self) -> Decimal | None:
+        """In whole sen, from nothing up to the price."""
+        paid, price = self.candidate.dividend or ZERO, self.candidate.price or ZERO
+        if self._selected:
+            sign, start = -1, math.ceil(paid / _SEN)
+        else:
+            sign, start = 1, math.floor(paid / _SEN)
+        most, stride = start if self._selected else int(price / _SEN) - start, int(price * _POINT / _SEN)
+        found = _least(sign, stride, most, lambda n: self._flips("dividend", (start + n) * _SEN))
+        return plain((start + found) * _SEN) if found else None
+
+    def _moved(self, points: int) -> Decimal | int:
+        moved = plain((self._fields[self._lever] or 0) * (1 + points * _POINT))
+        return moved if self._lever == "price" else int(moved)
+
+    def _flips(self, figure: str, value: Decimal | int) -> bool:
+        altered = _Settled(**self._fields)
+        setattr(altered, figure, value)
+        code, field = altered.code, [*self._others, altered]
+        if self.by_portfolio:
+            return (code in portfolios.selected(field, self._rules)) != self._selected
         try:
-            return ranking.select(altered, rules, base)[candidate.code].selected != selected
+            return ranking.select(field, self._rules, self._base)[code].selected != self._selected
         except Refused:
+            # Out of the buffer, it would face a screen whose input the book lacks.
             return False
-
-    sign = -1 if selected else 1
-    if rules.rank_by == "traded_value" and not by_portfolio:
-        traded = Decimal(candidate.traded_value or 0)
-        needed = _moved(traded, [sign], lambda value: flips(traded_value=int(value)))
-        return None if needed is None else Margin(candidate.code, None, None, int(needed))
-    # In a portfolio a price moves yield one way and size the other, so either may cross.
-    signs = [1, -1] if by_portfolio else [-sign if by_yield else sign]
-    new_price, dividend = _moved(price, signs, lambda value: flips(price=value)), None
-    if by_yield:
-        dividend = _paid(candidate.dividend or ZERO, price, sign, lambda value: flips(dividend=value))
-    return (
-        None if new_price is None and dividend is None else Margin(candidate.code, new_price, dividend, None)
-    )
 
 
 def _compete(one: Candidate, other: Candidate) -> bool:
@@ -145,35 +191,15 @@ def _compete(one: Candidate, other: Candidate) -> bool:
     return one.is_reit or portfolios.portfolio_of(one) == portfolios.portfolio_of(other)
 
 
-def _moved(value: Decimal, signs: Sequence[int], flips: Callable[[Decimal], bool]) -> Decimal | None:
-    """The nearest flip, in whole basis points."""
-    best, most = None, _MOST_UP
-    for sign in signs:
-        step = sign * value * _POINT
-        if steps := _steps(value, step, _FIRST_STRIDE, most if sign > 0 else min(most, _MOST_DOWN), flips):
-            best, most = plain(value + steps * step), steps - 1
-    return best
-
-
-def _paid(dividend: Decimal, price: Decimal, sign: int, flips: Callable[[Decimal], bool]) -> Decimal | None:
-    """The nearest flip in whole sen, from nothing up to the price."""
-    start = dividend.quantize(_SEN, "ROUND_CEILING" if sign < 0 else "ROUND_FLOOR")
-    most = int((start if sign < 0 else price - start) / _SEN)
-    steps = _steps(start, sign * _SEN, max(1, int(price * _POINT / _SEN)), most, flips)
-    return plain(start + steps * sign * _SEN) if steps else None
-
-
-def _steps(
-    start: Decimal, step: Decimal, stride: int, most: int, flips: Callable[[Decimal], bool]
-) -> int | None:
+def _least(sign: int, stride: int, most: int, flips: Callable[[int], bool]) -> int | None:
     """Stride out until the outcome flips, then halve back to a step that flips where the last did not."""
     low = 0
     while low < most:
-        high = min(max(stride, 2 * low), most)
-        if flips(start + high * step):
+        high = min(max(stride, 2 * low, 1), most)
+        if flips(sign * high):
             while high - low > 1:
                 middle = (low + high) // 2
-                low, high = (low, middle) if flips(start + middle * step) else (middle, high)
-            return high
+                low, high = (low, middle) if flips(sign * middle) else (middle, high)
+            return sign * high
         low = high
     return None

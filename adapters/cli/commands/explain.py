@@ -144,4 +144,5 @@ def _ends(title: str, rows: Sequence[Any], columns: str, whole: str, *notes: str
     """The best and the worst."""
     left_out = len(rows) - 2 * _EACH_END
     shown = [*rows[:_EACH_END], *rows[-_EACH_END:]] if left_out > 0 else rows
+    title += ", the best and the worst" * (left_out > 0 and any(row.points for row in rows))
     yield from section(title, shown, columns, *notes, left_out=left_out, whole=whole)
