@@ -16,6 +16,7 @@ from ..domain.replay import Day, State
 from ..domain.review.outcome import Review
 from ..domain.timeline import Timeline
 from ..domain.version import ENGINE
+from .check import Fault, Inspection
 from .history import History
 from .questions import days_without_prices
 
@@ -30,16 +31,21 @@ class Due:
     published: list[dt.date] = Factory(list)
     restated: list[dt.date] = Factory(list)
     left: list[dt.date] = Factory(list)
+    # The serious faults of the days that are new.
+    faults: list[Fault] = Factory(list)
 
 
 def due(history: History, through: dt.date, restate: bool | None) -> Due:
     """`restate` covers days already published: all, none, or by default those moved since the last time."""
     timeline = history.timeline
+    for _, fork in timeline.of(ev.BookForked):
+        raise Refused(f"this book is a what-if of {fork.parent}, not a record, so it cannot be published")
     first = _first_day(timeline, through, restate)
     record = {event.date: (at, event) for at, event in timeline.of(ev.LevelsPublished, first, through)}
     start = max(first, min(timeline.launches_on))
     _refuse_unpriced(timeline, [day for day in timeline.calendar.days(start, through) if day not in record])
-    reviews, calculated = _calculate(history, start, through)
+    inspection = Inspection(history, history.replay(min(start, through + DAY)))
+    reviews, calculated = _calculate(inspection, through)
     # A published day that no longer has a level is restated with none.
     calculated = {day: {} for day in record} | calculated
     moved = {day: old for day, (_, old) in record.items() if _differs(old, calculated[day])}
@@ -54,6 +60,7 @@ def due(history: History, through: dt.date, restate: bool | None) -> Due:
             event = ev.LevelsPublished(date=day, position=position, engine=ENGINE, levels=levels)
             found.drafts.append(Draft(event, supersedes=(at,) if old else ()))
     _refuse_unpriced(timeline, [day for day in found.restated + found.published if calculated[day]])
+    found.faults = inspection.serious_on(found.published)
     return found
 
 
@@ -131,14 +138,12 @@ def _first_day(timeline: Timeline, through: dt.date, restate: bool | None) -> dt
     return min(dt.date.fromordinal(since), timeline.parts_from(last.position))
 
 
-def _calculate(
-    history: History, start: dt.date, through: dt.date
-) -> tuple[list[Draft], dict[dt.date, Levels]]:
+def _calculate(inspection: Inspection, through: dt.date) -> tuple[list[Draft], dict[dt.date, Levels]]:
     reviews, calculated = list[Draft](), {}
-    replay = history.replay(min(start, through + DAY))
-    for day in history.days(replay, through):
+    replay = inspection.replay
+    for day in (scene.day for scene in inspection.scenes(through)):
         _refuse_if_stopped(replay.state)
-        reviews += _unrecorded_reviews(history.timeline, day)
+        reviews += _unrecorded_reviews(replay.timeline, day)
         calculated[day.date] = levels_of(day, replay.state)
     return reviews, calculated
 

@@ -19,8 +19,8 @@ from ...projections import publication
 from ...projections.history import History, Progress
 from .. import readers
 from ..store import Journal
-from . import arguments, importing
-from .arguments import Date, Number
+from . import arguments, importing, whatifs
+from .arguments import Date, KnownAt, Number
 from .cache import Cache, default_path
 from .live import LiveSession
 from .planning import plan_facts, plan_retraction
@@ -30,6 +30,8 @@ from .reviews import plan_review
 from .writing import Act, Plan, Receipt, Writer
 
 _Path = str | os.PathLike[str]
+_MOST_FAULTS = 20
+_MEND_OR_FORCE = "`kijun check` gives the mends, or go on with --force and a --reason"
 
 
 class Book(Questions):
@@ -160,6 +162,7 @@ class Book(Questions):
         through: Date,
         *,
         restate: bool | None = None,
+        force: bool = False,
         reason: str | None = None,
         user: str | None = None,
     ) -> Receipt:
@@ -167,11 +170,12 @@ class Book(Questions):
 
         Days that corrections have moved since the last publication are restated. `restate=False` fixes
         forward, leaving them as published; `restate=True` also takes up days that were left so before.
+        A serious fault (see `check`) in the new days is refused, unless `force` comes with a `reason`.
         """
-        day = arguments.date(through)
-        return self._writer.write(
-            lambda h: _plan_publication(h, day, restate), self._act(user, reason, False)
-        )
+        day, act = arguments.date(through), self._act(user, reason, False)
+        if force and not act.reason:
+            raise Refused("publishing in spite of faults needs a reason: give --reason")
+        return self._writer.write(lambda h: _plan_publication(h, day, restate, force), act)
 
     def live(self, on: Date | None = None, *, interval: Number | float = 15) -> LiveSession:
         """Open a day for trades and quotes: by default, the one after the last with prices.
@@ -183,6 +187,13 @@ class Book(Questions):
             raise Refused("interval: it must be at least 0.1 seconds")
         length = dt.timedelta(seconds=float(seconds))
         return LiveSession(self._reader, self.record, arguments.optional_date(on), length)
+
+    def save_whatif(
+        self, edits: whatifs.WhatIf, location: _Path, *, known_at: KnownAt = None, user: str | None = None
+    ) -> Receipt:
+        """Write a what-if out as a new book, which names this one as its parent. This one is only read."""
+        who = self._act(user, None, False).user
+        return whatifs.save(self._reader.journal, self._history(known_at), edits, os.fspath(location), who)
 
     def _act(self, user: str | None, reason: str | None, correcting: bool) -> Act:
         why = arguments.optional_text("reason", reason)
@@ -201,8 +212,12 @@ def _drafts(events: Iterable[object]) -> tuple[list[Draft], list[Problem]]:
     return drafts, problems
 
 
-def _plan_publication(history: History, through: dt.date, restate: bool | None) -> Plan:
+def _plan_publication(history: History, through: dt.date, restate: bool | None, force: bool) -> Plan:
     due = publication.due(history, through, restate)
+    faults = [str(fault) for fault in due.faults[:_MOST_FAULTS]]
+    if faults and not force:
+        count = counted(len(due.faults), "serious fault")
+        raise Refused(*faults, f"nothing is published, for {count}: {_MEND_OR_FORCE}")
     notes = [
         f"{what} {counted(len(days), 'day')}, {days[0]} to {days[-1]}"
         for what, days in (("published", due.published), ("restated", due.restated), ("left", due.left))
@@ -212,7 +227,10 @@ def _plan_publication(history: History, through: dt.date, restate: bool | None) 
     return Plan(
         due.drafts,
         tuple(notes) or (f"everything through {through} is already published",),
-        ("only a new day's publication records a fix forward: ask for it again then",) if idle else (),
+        (
+            *(f"published in spite of {fault}" for fault in faults),
+            *["only a new day's publication records a fix forward: ask for it again then"] * bool(idle),
+        ),
     )
 
 

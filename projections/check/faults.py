@@ -48,6 +48,10 @@ class Fault(NamedTuple):
     detail: str
     mend: str | None
 
+    def __str__(self) -> str:
+        effects = f" ({self.effects} bp)" if self.effects else ""
+        return f"{' '.join(filter(None, [str(self.date), self.code]))}{effects}: {self.detail}"
+
 
 def fault(
     date: dt.date,

@@ -1,13 +1,13 @@
 """A replay watched for the faults that can be serious. Publishing shares it, so it looks at no later day."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from ...domain.events import PricesRecorded, WeightsReported
 from ...domain.numbers import exact
 from ...domain.replay import Day, Replay
 from ..history import History
-from .faults import Fault
+from .faults import Fault, worst_first
 from .gaps import unsound_day
 from .jumps import Jumps
 from .payouts import absurd_dividends
@@ -23,6 +23,10 @@ class Inspection:
     def faults(self) -> list[Fault]:
         """Those of the days so far."""
         return [*self._jumps.faults.values(), *self._others]
+
+    def serious_on(self, days: Collection[dt.date]) -> list[Fault]:
+        wanted = set(days)
+        return worst_first(fault for fault in self.faults if fault.serious and fault.date in wanted)
 
     def scenes(self, through: dt.date) -> Iterator[Scene]:
         """Each day still to come. The replay stands at the yielded one's close."""

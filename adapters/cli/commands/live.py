@@ -130,7 +130,7 @@ def _take(session: "LiveSession", tick: "Tick") -> Problem | None:
 
 
 def _blocks(file: str, while_quiet: Callable[[], None]) -> Iterator[bytes]:
-    """What comes, as it comes. A pipe is read by a thread, which holds no lock that an exit would wait for."""
+    """What comes, as it comes. A pipe is read by a thread that holds no lock for an exit to wait on."""
     with open(sys.stdin.fileno() if file == "-" else file, "rb", buffering=0, closefd=file != "-") as source:
         if stat.S_ISREG(os.fstat(source.fileno()).st_mode):
             yield from iter(lambda: source.read(_BLOCK), b"")
