@@ -43,6 +43,11 @@ class Cache:
         self._lock = threading.Lock()
         self._connection: sqlite3.Connection | None = None
 
+    @property
+    def path(self) -> Path | None:
+        """None once it has had to carry on in memory."""
+        return self._path
+
     def stamps(self, kind: str) -> list[tuple[int, int, str]]:
         """Key, position and hash of each value, by key and then the latest position first."""
         query = f"SELECT key, position, hash FROM kijun_cache {_WHERE} ORDER BY key, position DESC"

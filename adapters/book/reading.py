@@ -4,6 +4,7 @@ import datetime as dt
 import functools
 import threading
 from collections.abc import Sequence
+from pathlib import Path
 
 from ...domain.catalogue import Catalogue
 from ...domain.events import Event, PricesRecorded
@@ -35,6 +36,10 @@ class Reader:
             timeline = Timeline(self._catalogue, fetch, position)
         snapshots = _Snapshots(self._cache, self.journal, len(timeline.catalogue)) if self._cache else None
         return History(timeline, snapshots, self.progress)
+
+    @property
+    def cache_path(self) -> Path | None:
+        return self._cache.path if self._cache else None
 
     def used(self, idempotency_key: str | None) -> int | None:
         """Where the batch with this key ended, if there is one up to the last history given."""

@@ -1,7 +1,7 @@
 """Drafts into stored events: one batch, with one time, chained on to a head."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import msgspec
 from eventsourcing.persistence import StoredEvent
@@ -27,7 +27,7 @@ def utc(time: dt.datetime) -> dt.datetime:
 class Batch:
     """An append, encoded as it is stored so that it is never in memory twice. `head` moves along with it."""
 
-    def __init__(self, drafts: Sequence[Draft], after: Head, shared: Provenance, mapper: EntryMapper) -> None:
+    def __init__(self, drafts: Iterable[Draft], after: Head, shared: Provenance, mapper: EntryMapper) -> None:
         for name in ("recorded_by", "reason", "idempotency_key"):
             text = getattr(shared, name)
             if (text is not None or name == "recorded_by") and not (

@@ -3,7 +3,7 @@
 import datetime as dt
 import os
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Self
 
@@ -30,6 +30,8 @@ class Journal:
 
     def __init__(self, place: File | Server, recorder: JournalRecorder, *, read_only: bool) -> None:
         self.location = place.shown
+        # What another process would open, password and all.
+        self.address = place.address
         self.path: Path | None = place.path if isinstance(place, File) else None
         self.read_only = read_only
         self._application = JournalApplication(recorder)
@@ -102,7 +104,7 @@ class Journal:
 
     def append(
         self,
-        drafts: Sequence[Draft],
+        drafts: Collection[Draft],
         *,
         after: Head,
         recorded_by: str,

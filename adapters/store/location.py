@@ -25,6 +25,10 @@ class File:
     shown: str
     path: Path | None
 
+    @property
+    def address(self) -> str:
+        return str(self.path or MEMORY)
+
 
 @frozen
 class Server:
@@ -33,6 +37,10 @@ class Server:
     shown: str
     schema: str
     url: str = field(repr=False)
+
+    @property
+    def address(self) -> str:
+        return f"{self.url}{'&' if '?' in self.url else '?'}schema={self.schema}"
 
 
 def locate(location: str | os.PathLike[str]) -> File | Server:

@@ -2,5 +2,16 @@
 
 from .alternate import Alternate, Touch, alternate
 from .edits import Backtest, Edits, read_edits
+from .grids import MOST_VARIANTS, Variant, variants_of
 
-__all__ = ["Alternate", "Backtest", "Edits", "Touch", "alternate", "read_edits"]
+__all__ = [
+    "MOST_VARIANTS",
+    "Alternate",
+    "Backtest",
+    "Edits",
+    "Touch",
+    "Variant",
+    "alternate",
+    "read_edits",
+    "variants_of",
+]

@@ -24,8 +24,6 @@ _RELISTED = (*_CLASSIFYING, ev.MarketTransferred)
 def caveats(alternate: Alternate, index: str) -> list[str]:
     touches = [touch for touch in alternate.touches if touch.concerns(index)]
     found = [f"{label} changes nothing: the book already says so" for label in alternate.idle]
-    elsewhere = {touch.label for touch in alternate.touches} - {touch.label for touch in touches}
-    found += [f"{label} is about another index than {index}" for label in sorted(elsewhere)]
     found += _unmoved_prices(touches)
     found += _masking_decisions(alternate, touches, index)
     found += _masking_reports(alternate, touches)

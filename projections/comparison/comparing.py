@@ -71,6 +71,15 @@ def compare(
     )
 
 
+@exact
+def verified(history: History, edits: Edits) -> tuple[Alternate, tuple[str, ...]]:
+    """The edits, once they have been replayed through every index without a fault, and their warnings."""
+    alternate = alternate_of(history, edits)
+    indices = sorted(alternate.timeline.launches)
+    paths(history, alternate, "", None, also=indices)
+    return alternate, tuple(dict.fromkeys(text for index in indices for text in caveats(alternate, index)))
+
+
 def _stops(alternate: Alternate, found: Paths) -> list[str]:
     """A what-if that stops for want of an input is refused, unless the book stops no later."""
     actual, whatif = found.actual.stop, found.whatif.stop
@@ -158,7 +167,10 @@ def _warnings(alternate: Alternate, found: Paths, index: str, end: int) -> Itera
     """What replay says of the what-if and not of the book. An added event is cited by its edit."""
     forks = alternate.timeline.of(ev.BookForked)
     yield from (f"this book is a what-if of {fork.parent}, not a record" for _, fork in forks)
-    texts = list(dict.fromkeys(caveats(alternate, index)))
+    concerned = {touch.label for touch in alternate.touches if touch.concerns(index)}
+    elsewhere = (touch.label for touch in alternate.touches if touch.label not in concerned)
+    texts = [*(f"{label} does not touch {index}" for label in elsewhere), *caveats(alternate, index)]
+    texts = list(dict.fromkeys(texts))
     yield from texts[:_MOST_CAVEATS]
     if len(texts) > _MOST_CAVEATS:
         yield f"and {len(texts) - _MOST_CAVEATS:,} more warnings about the edits"

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from attrs import Factory, define
 
 from ...domain import events as ev
-from ...domain.calendar import DAY
+from ...domain.calendar import DAY, FIRST_DATE
 from ...domain.errors import Problem, Refused, some
 from ...domain.index.records import Close, Stop
 from ...domain.market.moves import Notice
@@ -48,12 +48,15 @@ class Paths:
     apart: Day | None = None
 
 
-def paths(history: History, alternate: Alternate, index: str, against: str | None) -> Paths:
-    """Refuses edits that leave a fact unable to hold."""
+def paths(
+    history: History, alternate: Alternate, index: str, against: str | None, also: Iterable[str] = ()
+) -> Paths:
+    """Refuses edits that leave a fact unable to hold, in this index, an edited one or those in `also`."""
     book, timeline = history.timeline, alternate.timeline
     others = {touch.event.index for touch in alternate.touches if isinstance(touch.event, ev.IndexEvent)}
+    others.update(also)
     only = {index, *others, *filter(None, [against])}
-    first = min(filter(None, [book.first_day, timeline.first_day]))
+    first = min(filter(None, [book.first_day, timeline.first_day]), default=FIRST_DATE)
     days = history.summaries(first, book.last_day, only) if book.last_day else []
     branched = timeline.parts_from(book.end)
     shared = (day for day in days if day.date < branched)
@@ -62,7 +65,7 @@ def paths(history: History, alternate: Alternate, index: str, against: str | Non
         replay = history.edited(timeline).replay(max(branched, first), only={index, *others}, traced=[index])
         _follow(history, replay, found, index)
         late = _later_notices(replay, alternate)
-        refuse_faults(alternate, book.position, [*found.whatif.notices, *late], found.actual.notices)
+        _refuse_faults(alternate, book.position, [*found.whatif.notices, *late], found.actual.notices)
         _refuse_idle_shocks(alternate, replay.state.market)
     return found
 
@@ -79,7 +82,7 @@ def members_on(history: History, index: str, days: Sequence[dt.date]) -> dict[dt
     }
 
 
-def refuse_faults(alternate: Alternate, end: int, notices: Iterable[Notice], said: Iterable[Notice]) -> None:
+def _refuse_faults(alternate: Alternate, end: int, notices: Iterable[Notice], said: Iterable[Notice]) -> None:
     """A fault that the book has too is no edit's doing."""
     known = {(notice.date, notice.text) for notice in said if notice.fault}
     faults = [notice for notice in notices if notice.fault and (notice.date, notice.text) not in known]
