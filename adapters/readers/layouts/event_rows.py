@@ -30,14 +30,15 @@ def read(table: Table, calendar: Calendar) -> None:
     header, findings = table.header, table.findings
     findings.format = "events, one a row"
     table.body.allows_short_rows = True
-    columns: dict[str, list[Any]] = {"type": table.column(*_TYPE).read(str)}
+    kinds = header.find(*_TYPE)
+    columns: dict[str, list[Any]] = {"type": table.at(kinds).read(str)}
     for position, name in enumerate(header.names):
         if name in _FIELDS:
             columns[_FIELDS[name]] = _cells(table.column(name), _FIELDS[name])
         elif name in _REMARKS:
             findings.note(f"skipped the column {header.cells[position]!r}")
         # A first column without a name is pandas' row numbers.
-        elif position != header.find(*_TYPE) and (name or position) and any(table.at(position).texts()):
+        elif position != kinds and (name or position) and any(table.at(position).texts()):
             title = header.cells[position][:40] or f"column {position + 1}"
             cause = f"no event has a field {title!r}{nearest(title.lower(), FIELD_NAMES)}"
             raise Refused(Problem(cause, line=header.line))

@@ -53,14 +53,10 @@ def recognises(header: Header) -> bool:
 def read(table: Table, calendar: Calendar) -> None:
     header, findings = table.header, table.findings
     findings.format = "closes, wide"
-    label, positions = table.at(_label_column(header)), _titles(header)
+    labels, positions = _label_column(header), _titles(header)
+    label = table.at(labels)
     for position, name in enumerate(header.names):
-        if (
-            not name
-            and position > 0
-            and position != _label_column(header)
-            and any(table.at(position).texts())
-        ):
+        if not name and position not in (0, labels) and any(table.at(position).texts()):
             raise Refused(Problem(f"column {position + 1} has values but no heading", line=header.line))
     if _by_day(header):
         words = [at for at in positions if header.cells[at].isalpha() and len(header.cells[at]) > 1]
