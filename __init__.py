@@ -11,6 +11,7 @@ from .domain.version import ENGINE as __version__
 if TYPE_CHECKING:
     from . import events
     from .adapters.book import Book, Receipt
+    from .adapters.book.live import LiveSession
     from .adapters.follower import Follower
     from .domain.entries import Entry
     from .domain.errors import KijunError, PositionConflict, Problem, Refused, StoreError
@@ -30,6 +31,7 @@ __all__ = [
     "Explanation",
     "Follower",
     "KijunError",
+    "LiveSession",
     "PositionConflict",
     "Problem",
     "Receipt",
@@ -45,6 +47,7 @@ __all__ = [
 
 _HOMES = {
     "adapters.book": ("Book", "Receipt"),
+    "adapters.book.live": ("LiveSession",),
     "adapters.follower": ("Follower",),
     "domain.entries": ("Entry",),
     "domain.errors": ("KijunError", "PositionConflict", "Problem", "Refused", "StoreError"),

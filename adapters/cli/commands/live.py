@@ -55,7 +55,7 @@ def live(
         raise Refused("--force and --correct belong with --record")
     if correct and not (reason or "").strip():
         raise Refused("a correction needs a reason: give --reason")
-    with writing.open() if record else Reading.open(writing) as book:
+    with writing.open_existing() if record else Reading.open(writing) as book:
         session = book.live(on, interval=interval)
         terminal.note(f"{session.date} is open")
         printer = _Printer(session, format)
