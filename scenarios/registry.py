@@ -11,6 +11,7 @@ def _scenario(name: str, function: str, summary: str) -> Command:
 SCENARIOS = (
     # The first is the example in the help.
     _scenario("demo", "demo:demo", "Calculate the indices of a made-up market. Needs no data."),
+    _scenario("embedding", "embedding:embedding", "Run a small service that keeps its record in a book."),
 )
 
 RUN = Command("run", SCENARIOS, "Run a scenario, or list them.", EXPLORE)

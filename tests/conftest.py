@@ -16,3 +16,11 @@ def shared():
     if not (folder / "cases").is_dir():
         pytest.skip("needs the real data and acceptance cases in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _cache_folder(tmp_path_factory):
+    """Books on PostgreSQL would otherwise leave their caches in the user's own folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield

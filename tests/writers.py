@@ -1,4 +1,4 @@
-"""Processes that append to a book and acknowledge each batch, for tests that kill, starve or race them.
+"""Processes that record in a book and acknowledge each batch, for tests that kill, starve or race them.
 
 Every event's id names its batch and that batch's size, so a book can be checked against itself.
 """
@@ -10,37 +10,32 @@ import resource
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 
-from kijun.adapters.store import Journal
-from kijun.domain import events as ev
-from kijun.domain.entries import Draft
-from kijun.domain.errors import PositionConflict, StoreError
+from records import WED, three_days
 
-DAY = dt.date(2024, 1, 4)
+import kijun
+from kijun.adapters.store.table import Table
+
+# Told just before a batch goes to the database, which is a small part of the time that recording takes.
+STORING = "storing"
 
 # Forked from a server that has done the imports, a process starts in milliseconds and inherits no threads.
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["kijun.adapters.store", "psycopg", "psycopg_pool", "pytest"])
+_PROCESSES.set_forkserver_preload(["kijun.adapters.book", "holidays", "psycopg", "psycopg_pool", "pytest"])
 
 
 def batch(name, size):
-    return [
-        ev.DividendForecast(date=DAY, code="7203", annual=Decimal(10), id=f"{name}:{size}:{number}")
-        for number in range(size)
-    ]
-
-
-def record(journal, events):
-    while True:
-        with suppress(PositionConflict):
-            return journal.append([Draft(e) for e in events], after=journal.head(), recorded_by="t")
+    fields = {"date": dt.date(2024, 6, 6), "code": "A", "annual": Decimal(10)}
+    return [kijun.events.DividendForecast(**fields, id=f"{name}:{size}:{number}") for number in range(size)]
 
 
 def whole_batches(location):
-    """The names of a book's batches, having checked that each is there once and whole, and the chain."""
-    with Journal.open(location) as journal:
-        assert journal.verify() is None
-        pages = journal.scan(0, journal.resolve(None))
-        ids = [event.id for page in pages for event in page.events if event.id]
+    """The names of a book's batches, having checked that each is there once and whole, and the audit."""
+    with kijun.Book.open(location) as book:
+        audit = book.audit()
+        ids = [entry.event.id for entry in book.entries() if entry.event.id]
+        assert audit.ok, audit.failure
+        if ids:
+            assert (audit.publications, str(book.levels("topix")[-1].price)) == (3, "1100.00")
     found = collections.defaultdict(list)
     for given in ids:
         name, size, number = given.split(":")
@@ -51,16 +46,24 @@ def whole_batches(location):
 
 
 def write(tell, location, name, sizes, file_limit=None):
-    """Tell the name of each batch once it is recorded, or the error that ends the work."""
+    """Publish the three days, then tell each batch's name once it is recorded, or the error that ends it."""
     if file_limit is not None:
         resource.setrlimit(resource.RLIMIT_FSIZE, (file_limit, resource.RLIM_INFINITY))
     try:
-        with Journal.open(location) as journal:
+        with kijun.Book.open(location) as book:
+            three_days(book).publish(WED)
             for number, size in enumerate(sizes):
-                record(journal, batch(f"{name}-{number}", size))
+                book.record(*batch(f"{name}-{number}", size))
                 tell(f"{name}-{number}")
-    except StoreError as error:
+    except kijun.StoreError as error:
         tell(error)
+
+
+def write_aloud(tell, *arguments):
+    """The same, telling `STORING` too."""
+    insert = Table.insert
+    Table.insert = lambda *given: (tell(STORING), insert(*given))
+    write(tell, *arguments)
 
 
 def _run(pipe, work, arguments):

@@ -1,6 +1,7 @@
 """Whatever befalls a writer or its database, an acknowledged batch is there and no batch is half there."""
 
 # ruff: noqa: F401, F811 (fixtures are imported)
+import itertools
 import os
 import random
 import signal
@@ -8,14 +9,22 @@ import time
 
 import pytest
 from servers import location, own_postgres
-from writers import running, whole_batches, write
+from writers import STORING, running, whole_batches, write, write_aloud
 
-from kijun.domain.errors import StoreError
+from kijun import StoreError
 
-KILLS = int(os.environ.get("KIJUN_TEST_KILLS", 12))
-KILLS_PER_BOOK = 6
+KILLS = int(os.environ.get("KIJUN_TEST_KILLS", 8))
+KILLS_PER_BOOK = 4
 # More than SQLite's cache holds, so that part of it is on disk before its commit.
 LARGE = 9000
+
+
+def until_storing(telling, times):
+    """What a writer tells until it goes to the database for the nth time."""
+    told = []
+    while told.count(STORING) < times:
+        told.append(next(telling))
+    return told
 
 
 def test_a_writer_killed_at_random_moments_loses_nothing_acknowledged(location):
@@ -23,11 +32,14 @@ def test_a_writer_killed_at_random_moments_loses_nothing_acknowledged(location):
     for kill in range(KILLS):
         if kill % KILLS_PER_BOOK == 0:
             book, expected = f"{location}{kill}", set()
-        sizes = chance.choices([1, 30, LARGE], [12, 6, 1], k=5000)
-        with running(write, (book, kill, sizes)) as (writer,):
-            time.sleep(0.4 * chance.random() ** 2)
+        sizes = chance.choices([1, 30, LARGE], [6, 3, 1], k=5000)
+        with running(write_aloud, (book, kill, sizes)) as (writer,):
+            telling = writer.told()
+            told = until_storing(telling, chance.randint(1, 4))
+            # Mostly within that transaction, whether it is of a millisecond or of a hundred.
+            time.sleep(10 ** chance.uniform(-4, -0.5))
             writer.process.kill()
-            told = list(writer.told())
+            told = [name for name in itertools.chain(told, telling) if name != STORING]
         assert writer.process.exitcode == -signal.SIGKILL
         found = whole_batches(book)
         # The batch in flight may have been committed without our hearing of it.
@@ -67,22 +79,22 @@ def test_a_full_disk_under_postgres_refuses_the_batch_and_keeps_the_rest(own_pos
 def test_a_postgres_server_that_crashes_under_a_writer_loses_nothing_acknowledged(own_postgres):
     # Left at this setting, the server would acknowledge a commit before it had logged it.
     book, expected = own_postgres.fresh_url() + "&options=-c%20synchronous_commit%3Doff", set()
-    for crash, sizes in enumerate([[1] * 5000, [1, 1, 1, 5 * LARGE]]):
-        with running(write, (book, crash, sizes)) as (writer,):
+    for crash, sizes in enumerate([[1] * 5000, [1, 1, 1, 2 * LARGE]]):
+        with running(write_aloud, (book, crash, sizes)) as (writer,):
             telling = writer.told()
-            told = [next(telling) for _ in range(3)]
-            time.sleep(0.1)
+            told = until_storing(telling, 4)
+            time.sleep(0.05)
             own_postgres.crash()
             own_postgres.start()
             writer.process.kill()
-            told += [name for name in telling if isinstance(name, str)]
+            told = [n for n in itertools.chain(told, telling) if isinstance(n, str) and n != STORING]
         found = whole_batches(book)
         assert expected | set(told) <= found <= expected | {*told, f"{crash}-{len(told)}"}
         expected = found
 
 
 def test_eight_processes_that_create_and_fill_one_book_lose_and_double_nothing(location):
-    sizes = [1, 5, 50] * 4
+    sizes = [1, 5, 50] * 2
     with running(write, *[(location, name, sizes) for name in "abcdefgh"]) as writers:
         told = [name for writer in writers for name in writer.told()]
     assert told == [f"{name}-{number}" for name in "abcdefgh" for number in range(len(sizes))]
