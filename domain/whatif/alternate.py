@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 from attrs import frozen
@@ -13,6 +14,11 @@ from ..intake import admit, with_drafts
 from ..timeline import Timeline
 from .edits import RECOMPUTE, Edits
 from .rewriting import Rewrite, Rewriting, amended
+
+_E = TypeVar("_E", bound=ev.Event)
+
+# More than this many closes are a day's market, not a word about some issues.
+_FEW_PRICES = 20
 
 
 @frozen
@@ -36,13 +42,30 @@ class Touch:
 
 @frozen
 class Alternate:
-    """`redone` are the recorded reviews that are worked out again. `idle` edits change nothing."""
+    """`redone` are the recorded reviews that are worked out again. `idle` edits change nothing.
+
+    `origins` are the book's positions for the entries that moved past its end when a part was taken out.
+    """
 
     edits: Edits
     timeline: Timeline
     touches: Sequence[Touch]
     redone: Sequence[tuple[int, ev.ReviewDecided]]
     idle: Sequence[str]
+    origins: Mapping[int, int]
+
+    def entry(self, position: int | None) -> int | None:
+        """The book's position for one of the what-if's. An event that an edit added has none."""
+        if position is None or position <= self.timeline.position:
+            return position
+        return self.origins.get(position)
+
+    def recorded(
+        self, kind: type[_E], since: dt.date, through: dt.date = dt.date.max
+    ) -> list[tuple[int, _E]]:
+        """The book's own facts of one kind that still stand, with their positions in it."""
+        facts = self.timeline.of(kind, since, through)
+        return [(entry, event) for position, event in facts if (entry := self.entry(position))]
 
 
 def alternate(book: Timeline, edits: Edits, launches: Mapping[str, ev.IndexLaunched]) -> Alternate:
@@ -54,16 +77,7 @@ def alternate(book: Timeline, edits: Edits, launches: Mapping[str, ev.IndexLaunc
     drafts = _admitted(pared, edits, [*new, *additions.items()])
     timeline = with_drafts(pared, drafts)
 
-    gone = [(label, Fact(at, r.old), r.codes) for at, r in rewrites.items() for label in r.labels]
-    added = []
-    for position, draft in enumerate(drafts, pared.end + 1):
-        if draft.source:
-            added.append((draft.source.name, Fact(position, draft.event), list[str]()))
-            replaced = book.facts(
-                np.array([at - 1 for at in sorted(draft.supersedes) if at <= book.end], np.intp)
-            )
-            gone += [(draft.source.name, fact, []) for fact in replaced]
-    touches = _touches(timeline, book.end, [*gone, *added])
+    touches = _touches(timeline, book.end, list(_touched(book, rewrites, drafts, pared.end)))
     redone = list(_redone(timeline, book.end, touches, official=edits.recompute))
     if edits.recompute:
         touches += _touches(timeline, book.end, [(RECOMPUTE, Fact(*review), []) for review in redone])
@@ -72,7 +86,8 @@ def alternate(book: Timeline, edits: Edits, launches: Mapping[str, ev.IndexLaunc
     working = {touch.label for touch in touches} | {label for r in rewrites.values() for label in r.labels}
     working |= {label for label, (index, _) in edits.rules.items() if index not in book.launches}
     idle = [label for label in (*edits.alterations, *additions, *edits.rules) if label not in working]
-    return Alternate(edits, timeline, touches, redone, idle)
+    origins = dict(enumerate((position for position, event in left.items() if event), book.end + 1))
+    return Alternate(edits, timeline, touches, redone, idle, origins)
 
 
 def _rewritten(
@@ -116,6 +131,20 @@ def _admitted(timeline: Timeline, edits: Edits, events: Iterable[tuple[str, ev.E
     return sifting.kept
 
 
+def _touched(
+    book: Timeline, rewrites: Mapping[int, Rewrite], drafts: Sequence[Draft], end: int
+) -> Iterator[tuple[str, Fact, list[str]]]:
+    """Each edit with the facts that it takes out, adds or replaces. The drafts follow position `end`."""
+    for position, rewrite in rewrites.items():
+        yield from ((label, Fact(position, rewrite.old), rewrite.codes) for label in rewrite.labels)
+    for position, draft in enumerate(drafts, end + 1):
+        if draft.source:
+            replaced = book.facts(
+                np.array([at - 1 for at in sorted(draft.supersedes) if at <= book.end], np.intp)
+            )
+            yield from ((draft.source.name, fact, []) for fact in (*replaced, Fact(position, draft.event)))
+
+
 def _touches(timeline: Timeline, end: int, facts: Sequence[tuple[str, Fact, list[str]]]) -> list[Touch]:
     rows = np.unique(np.array([fact.position - 1 for _, fact, _ in facts], np.intp))
     standing = timeline.live & timeline.catalogue.in_force(end)
@@ -130,6 +159,8 @@ def _touches(timeline: Timeline, end: int, facts: Sequence[tuple[str, Fact, list
 def _codes(event: ev.Event) -> tuple[str, ...]:
     if isinstance(event, ev.MembershipChanged | ev.ConstituentsOverridden):
         return event.add + event.remove
+    if isinstance(event, ev.PricesRecorded) and len(event.closes) <= _FEW_PRICES:
+        return tuple(event.closes)
     code = getattr(event, "code", None)
     return (code,) if code else ()
 

@@ -14,20 +14,22 @@ from .paths import Paths
 _MOST_NAMED = 3
 
 
-def cause(history: History, alternate: Alternate, found: Paths, index: str, parted: dt.date) -> str:
+def cause(
+    history: History, alternate: Alternate, found: Paths, index: str, parted: dt.date, variant: int
+) -> str:
     apart = found.apart if found.apart and found.apart.date <= parted else None
     day = apart.date if apart else parted
     suspects = [touch for touch in alternate.touches if touch.since <= day and touch.concerns(index)]
-    reviewed = day in found.whatif.members or day in found.actual.members
-    cited = _cited(suspects, apart, index) if apart else []
-    if not cited and len(suspects) > 1 and day in found.actual.closes and index in history.timeline.launches:
-        (actual,) = history.replay(day, only=[index], traced=[index]).days(day)
-        cited = _cited([touch for touch in suspects if not touch.added], actual, index)
-    direct = [touch for touch in suspects if _acts_on(touch, day, history)]
-    named = _named(cited or direct or _likely(suspects, found, day), alternate.touches)
-    if reviewed and not cited and not direct:
+    cited = _cited(suspects, apart, index, variant) if apart else []
+    dropped = [touch for touch in suspects if not touch.added]
+    if dropped and not cited and len(suspects) > 1 and index in history.timeline.launches:
+        for actual in history.replay(day, only=[index], traced=[index]).days(day):
+            cited = _cited(dropped, actual, index, variant)
+    direct = cited or [touch for touch in suspects if _acts_on(touch, day, history)]
+    named = _named(direct or _likely(suspects, found, day), alternate.touches)
+    if not direct and (day in found.whatif.members or day in found.actual.members):
         return f"{named}, through the review of {day}"
-    return named if day == parted else f"{named}, which first tells on {day}"
+    return named if day == parted else f"{named}, with effect from {day}"
 
 
 def told(touch: Touch) -> str:
@@ -37,12 +39,12 @@ def told(touch: Touch) -> str:
     return f"the {describe(touch.event)}"
 
 
-def _cited(suspects: Sequence[Touch], day: Day, index: str) -> list[Touch]:
-    """Those that the day's adjustments and dividends name."""
+def _cited(suspects: Sequence[Touch], day: Day, index: str, variant: int) -> list[Touch]:
+    """Those that the day's adjustments name or, but for the price index, its dividends."""
     positions = set()
     for settlement in day.settlements.get(index, ()):
         positions |= {position for adjustment in settlement.adjustments for _, position in adjustment.causes}
-        positions |= {payment.cause[1] for payment in settlement.payments}
+        positions |= {payment.cause[1] for payment in settlement.payments if variant}
     return [touch for touch in suspects if touch.position in positions]
 
 

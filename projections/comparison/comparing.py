@@ -8,7 +8,9 @@ from attrs import evolve
 
 from ...domain import events as ev
 from ...domain.errors import Refused, some
+from ...domain.index.records import Close
 from ...domain.numbers import ZERO, exact, half_up, round_level
+from ...domain.timeline import Timeline
 from ...domain.whatif import Alternate, Edits
 from ..history import History
 from ..levels import VARIANTS
@@ -23,6 +25,7 @@ from .statistics import Levels, rounded, statistics
 
 _BASIS_POINT_STEP = Decimal("0.01")
 _MOST_CAVEATS = 20
+_PRICE, _TOTAL_RETURN = 0, 1
 
 
 @exact
@@ -35,7 +38,7 @@ def compare(
     launch_of(alternate.timeline, index)
     span(alternate.timeline, index, start, end)
     against = counterpart(book, edits, index)
-    found = paths(history, alternate, index, against)
+    found = paths(history, alternate, index, against, variant)
     stops = _stops(alternate, found)
 
     launched = dt.date.min if against == index else alternate.timeline.launches[index].date
@@ -43,15 +46,18 @@ def compare(
     actual = _levels(found.actual, first, last, variant, None)
     whatif = _levels(found.whatif, first, last, variant, (found.actual, actual))
     rows = [_pair(day, actual.get(day), whatif.get(day)) for day in sorted(actual.keys() | whatif.keys())]
-    day = _parted(found, max(found.branched, launched)) if against else None
-    parting = Parting(day, cause(history, alternate, found, index, day)) if day else None
+    since = max(found.branched, launched) if against else dt.date.max
+    day = _parted(found, since, variant)
+    parting = Parting(day, cause(history, alternate, found, index, day, variant)) if day else None
     reviews = list(_reviews(history, found, against, [day for day in whatif if day in actual]))
 
     title = f"{title_of(alternate.timeline, index)}: {edits.title or 'what-if'}"
     notes = tuple(_notes(alternate, index, against, rows, parting, reviews))
+    if not parting and variant == _PRICE and (day := _parted(found, since, _TOTAL_RETURN)):
+        notes += (f"their total returns part on {day}: ask for the variant total_return",)
     warnings = (
         *stops,
-        *_warnings(alternate, found, index, book.position),
+        *_warnings(book, alternate, found, index),
         *unpriced(alternate.timeline, whatif),
     )
     figures = statistics(actual, whatif, found.actual.closes, found.whatif.closes)
@@ -77,7 +83,8 @@ def verified(history: History, edits: Edits) -> tuple[Alternate, tuple[str, ...]
     alternate = alternate_of(history, edits)
     indices = sorted(alternate.timeline.launches)
     paths(history, alternate, "", None, also=indices)
-    return alternate, tuple(dict.fromkeys(text for index in indices for text in caveats(alternate, index)))
+    texts = (text for index in indices for text in caveats(history.timeline, alternate, index))
+    return alternate, tuple(dict.fromkeys(texts))
 
 
 def _stops(alternate: Alternate, found: Paths) -> list[str]:
@@ -95,12 +102,14 @@ def _levels(
     """The closes that a path shares with the `other` are not divided out twice."""
     closes, levels = (other[0].closes, other[1]) if other else ({}, {})
     return {
-        day: levels[day]
-        if closes.get(day) is close
-        else round_level(close.market_value * close.multiplier / close.divisors[variant])
+        day: levels[day] if closes.get(day) is close else _level(close, variant)
         for day, close in path.closes.items()
         if first <= day <= last
     }
+
+
+def _level(close: Close, variant: int) -> Decimal:
+    return round_level(close.market_value * close.multiplier / close.divisors[variant])
 
 
 def _pair(day: dt.date, actual: Decimal | None, whatif: Decimal | None) -> Pair:
@@ -110,10 +119,14 @@ def _pair(day: dt.date, actual: Decimal | None, whatif: Decimal | None) -> Pair:
     return Pair(day, actual, whatif, difference or ZERO * _BASIS_POINT_STEP)
 
 
-def _parted(found: Paths, since: dt.date) -> dt.date | None:
+def _parted(found: Paths, since: dt.date, variant: int) -> dt.date | None:
     actual, whatif = found.actual.closes, found.whatif.closes
     for day in sorted(day for day in actual.keys() | whatif.keys() if day >= since):
-        if day not in actual or day not in whatif or actual[day].levels != whatif[day].levels:
+        if (
+            day not in actual
+            or day not in whatif
+            or _level(actual[day], variant) != _level(whatif[day], variant)
+        ):
             return day
     return None
 
@@ -148,9 +161,7 @@ def _notes(
     reviews: Sequence[Reviewed],
 ) -> Iterator[str]:
     if against != index:
-        yield f"{index} is not in the book: " + (
-            f"actual is {against}" if against else "it has no actual levels"
-        )
+        yield f"{index} is not in the book, so actual is {against or 'empty'}"
     if against:
         yield f"the paths part on {parting.date}: {parting.cause}" if parting else "the paths never part"
     if parting and (last := next((row for row in reversed(rows) if row.difference_bp is not None), None)):
@@ -163,23 +174,21 @@ def _notes(
         yield f"recorded reviews worked out again: {some(redone, 4)}"
 
 
-def _warnings(alternate: Alternate, found: Paths, index: str, end: int) -> Iterator[str]:
+def _warnings(book: Timeline, alternate: Alternate, found: Paths, index: str) -> Iterator[str]:
     """What replay says of the what-if and not of the book. An added event is cited by its edit."""
     forks = alternate.timeline.of(ev.BookForked)
     yield from (f"this book is a what-if of {fork.parent}, not a record" for _, fork in forks)
     concerned = {touch.label for touch in alternate.touches if touch.concerns(index)}
     elsewhere = (touch.label for touch in alternate.touches if touch.label not in concerned)
-    texts = [*(f"{label} does not touch {index}" for label in elsewhere), *caveats(alternate, index)]
+    texts = [*(f"{label} does not touch {index}" for label in elsewhere), *caveats(book, alternate, index)]
     texts = list(dict.fromkeys(texts))
     yield from texts[:_MOST_CAVEATS]
     if len(texts) > _MOST_CAVEATS:
         yield f"and {len(texts) - _MOST_CAVEATS:,} more warnings about the edits"
     said = {(notice.date, notice.text) for notice in found.actual.notices}
-    labels = {touch.position: f" ({touch.label})" for touch in alternate.touches}
+    labels = {touch.position: f" ({touch.label})" for touch in alternate.touches if touch.added}
     new = [
-        evolve(n, text=n.text + labels.get(n.position, ""), position=None)
-        if n.position and n.position > end
-        else n
+        evolve(n, text=n.text + labels.get(n.position or 0, ""), position=alternate.entry(n.position))
         for n in found.whatif.notices
         if (n.date, n.text) not in said
     ]

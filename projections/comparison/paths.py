@@ -1,7 +1,7 @@
 """Both paths of an index. The book's comes from its snapshots; the what-if replays from its first edit."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from attrs import Factory, define
 
@@ -49,7 +49,12 @@ class Paths:
 
 
 def paths(
-    history: History, alternate: Alternate, index: str, against: str | None, also: Iterable[str] = ()
+    history: History,
+    alternate: Alternate,
+    index: str,
+    against: str | None,
+    variant: int = 0,
+    also: Iterable[str] = (),
 ) -> Paths:
     """Refuses edits that leave a fact unable to hold, in this index, an edited one or those in `also`."""
     book, timeline = history.timeline, alternate.timeline
@@ -59,13 +64,15 @@ def paths(
     first = min(filter(None, [book.first_day, timeline.first_day]), default=FIRST_DATE)
     days = history.summaries(first, book.last_day, only) if book.last_day else []
     branched = timeline.parts_from(book.end)
+    if branched < dt.date.max:
+        branched = min(branched, min(book.last_day or first, timeline.last_day or first) + DAY)
     shared = (day for day in days if day.date < branched)
     found = Paths(Path().take(days, against or ""), Path().take(shared, index), branched)
     if branched < dt.date.max:
         replay = history.edited(timeline).replay(max(branched, first), only={index, *others}, traced=[index])
-        _follow(history, replay, found, index)
+        _follow(history, replay, found, index, variant)
         late = _later_notices(replay, alternate)
-        _refuse_faults(alternate, book.position, [*found.whatif.notices, *late], found.actual.notices)
+        _refuse_faults(alternate, [*found.whatif.notices, *late], found.actual.notices)
         _refuse_idle_shocks(alternate, replay.state.market)
     return found
 
@@ -82,41 +89,42 @@ def members_on(history: History, index: str, days: Sequence[dt.date]) -> dict[dt
     }
 
 
-def _refuse_faults(alternate: Alternate, end: int, notices: Iterable[Notice], said: Iterable[Notice]) -> None:
+def _refuse_faults(alternate: Alternate, notices: Iterable[Notice], said: Iterable[Notice]) -> None:
     """A fault that the book has too is no edit's doing."""
     known = {(notice.date, notice.text) for notice in said if notice.fault}
     faults = [notice for notice in notices if notice.fault and (notice.date, notice.text) not in known]
     if faults:
-        raise Refused(*dict.fromkeys(_blamed(alternate, end, fault) for fault in faults[:20]))
+        raise Refused(*dict.fromkeys(_blamed(alternate, fault) for fault in faults[:20]))
 
 
-def _blamed(alternate: Alternate, end: int, fault: Notice) -> Problem:
+def _blamed(alternate: Alternate, fault: Notice) -> Problem:
     own = [touch.label for touch in alternate.touches if touch.position == fault.position]
     if own:
         return alternate.edits.problem(own[-1], fault.text)
     earlier = [touch for touch in alternate.touches if touch.since <= fault.date]
     about = [touch for touch in earlier if any(code in fault.text.split() for code in touch.codes)]
     text = fault.text
-    if fault.position and fault.position <= end:
-        text = f"entry {fault.position} could no longer hold, so drop or change it too: {text}"
+    if entry := alternate.entry(fault.position):
+        text = f"entry {entry} could no longer hold, so drop or change it too: {text}"
     return alternate.edits.problem(some({touch.label for touch in about or earlier}), text)
 
 
-def _follow(history: History, replay: Replay, found: Paths, index: str) -> None:
+def _follow(history: History, replay: Replay, found: Paths, index: str, variant: int) -> None:
     actual, whatif = found.actual, found.whatif
     for day in history.days(replay, replay.timeline.last_day or dt.date.min):
         whatif.take([Summary.of(day, replay.state)], index)
         if day.date in actual.members and index in day.closes:
             whatif.members.setdefault(day.date, tuple(replay.state.indices[index].constituents))
-        if replay.traced and not _alike(actual.closes, day.closes.get(index), day.date):
+        held = [set(path.members[day.date]) for path in (actual, whatif) if day.date in path.members]
+        alike = held[:1] == held[-1:] and _alike(day.closes.get(index), actual.closes.get(day.date), variant)
+        if replay.traced and not alike:
             found.apart, replay.traced = day, ()
 
 
-def _alike(actual: Mapping[dt.date, Close], close: Close | None, day: dt.date) -> bool:
-    other = actual.get(day)
+def _alike(close: Close | None, other: Close | None, variant: int) -> bool:
     if close is None or other is None:
         return close is other
-    return (close.market_value, close.divisors) == (other.market_value, other.divisors)
+    return close.market_value == other.market_value and close.divisors[variant] == other.divisors[variant]
 
 
 def _later_notices(replay: Replay, alternate: Alternate) -> list[Notice]:
@@ -125,11 +133,7 @@ def _later_notices(replay: Replay, alternate: Alternate) -> list[Notice]:
     if not added:
         return []
     through = last_effect(max(added.values()))
-    days = (
-        Replay(replay.timeline, replay.state, only=()).days(through)
-        if through > replay.state.day + DAY
-        else ()
-    )
+    days = Replay(replay.timeline, replay.state, only=()).days(through)
     return [notice for day in days for notice in day.notices if notice.position in added]
 
 

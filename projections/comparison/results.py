@@ -50,7 +50,7 @@ class Edited(NamedTuple):
 
 @frozen
 class Parting:
-    """The first day on which a level differs, in any variant, and the edit behind it."""
+    """The first day on which the two levels differ, and the edit behind it."""
 
     date: dt.date
     cause: str
