@@ -205,7 +205,7 @@ class Replay:
             index.rules = index.rules_on(market.day)
         except Refused as refusal:
             index.stop = Stop(market.day, f"the rules of {index.name} on {market.day} do not hold: {refusal}")
-            market.moves.refuse(index.stop.text, None)
+            market.moves.refuse(index.stop.text, None, index.name)
 
     def _facts_for(self, index: Index) -> list[Fact]:
         return [f for f in self._due if isinstance(f.event, ev.IndexEvent) and f.event.index == index.name]
@@ -243,7 +243,7 @@ class Replay:
             review, settlement = launching.launch(index, market, self.timeline, decision, traced=traced)
         except Refused as refusal:
             index.stop = Stop(day.date, f"{index.name} cannot start on {day.date}: {refusal}")
-            return market.moves.refuse(index.stop.text, index.position)
+            return market.moves.refuse(index.stop.text, index.position, index.name)
         if review:
             day.reviews[index.name] = review
         if traced:

@@ -76,9 +76,8 @@ def embedding() -> None:
             desk.receive(f"feed-{today.date}", today.events)
             desk.close_day(today.date)
             was = desk.book.levels("topix", as_published=True, known_at=kept_elsewhere.position)[-1].price
-            print(
-                f"The next close restates {last.date} from {was} to {desk.published_level('topix', last.date)}."
-            )
+            now = desk.published_level("topix", last.date)
+            print(f"The next close restates {last.date} from {was} to {now}.")
             audit = desk.book.audit(head=kept_elsewhere.hash)
             print(f"The audit of {audit.publications} publications {'passes' if audit.ok else 'fails'}.")
 

@@ -35,7 +35,7 @@ _UNREAD = {
 # Comment lines may come first. A table's title may begin with a bracket too, but not as JSON does.
 _JSON = re.compile(rb'(?:\s*+(?:#|//)[^\n]*+\n)*+\s*+(?:\{|\[\s*+(?:[\[\]{"]|\Z))')
 _NOT_DATA = re.compile(
-    r"^(?:readme|licen[cs]e)\b|\.(?:md|pdf|docx?|html?|png|jpe?g|svg|py|ipynb|sh|toml|log|db(?:-\w+)?)$",
+    r"^(?:readme|licen[cs]e)\b|\.(?:md|pdf|docx?|html?|png|jpe?g|svg|py|ipynb|sh|toml|log|cache|db(?:-\w+)?)$",
     re.IGNORECASE,
 )
 

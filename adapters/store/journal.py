@@ -39,7 +39,7 @@ class Journal:
         self._table = Table(place.shown, self._application)
 
     @classmethod
-    def open(cls, location: str | os.PathLike[str], *, read_only: bool = False, create: bool = True) -> Self:
+    def open(cls, location: str | os.PathLike[str], *, read_only: bool = False) -> Self:
         """Open a path, `:memory:` or a postgresql:// URL. A new book is created by its first append."""
         place = locate(location)
         if isinstance(place, Server):
@@ -50,7 +50,7 @@ class Journal:
         else:
             journal = cls(place, SQLiteJournal(place, read_only=read_only), read_only=read_only)
         try:
-            if not journal._table.exists() and (read_only or not create):
+            if not journal._table.exists() and read_only:
                 raise Refused(f"there is no book at {place.shown}")
         except BaseException:
             journal.close()

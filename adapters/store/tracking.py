@@ -16,6 +16,7 @@ from .failures import Failures
 
 TRACKING_TABLE = "kijun_tracking"
 _LEADER = "kijun"
+_ROWS_AT_ONCE = 100
 
 Kind = Literal["text", "date", "numeric"]
 
@@ -122,12 +123,19 @@ class TrackedTables(TrackingRecorder):
         new = {tuple(map(_text, row)) for row in contents.rows}
         gone = {row[: layout.key] for row in old} - {row[: layout.key] for row in new}
         key, rest = names[: layout.key], [*names[layout.key :], "position"]
-        cursor.executemany(f"DELETE FROM {table} WHERE {' AND '.join(f'{n} = {mark}' for n in key)}", gone)
-        cursor.executemany(
-            f"INSERT INTO {table} ({', '.join(key + rest)}) VALUES ({', '.join([mark] * len(key + rest))})"
-            f" ON CONFLICT ({', '.join(key)}) DO UPDATE SET {', '.join(f'{n} = excluded.{n}' for n in rest)}",
-            [(*row, position) for row in sorted(new - old, key=lambda row: row[: layout.key])],
-        )
+        for values in gone:
+            cursor.execute(f"DELETE FROM {table} WHERE {' AND '.join(f'{n} = {mark}' for n in key)}", values)
+        changed = [(*row, position) for row in sorted(new - old, key=lambda row: row[: layout.key])]
+        marks = f"({', '.join([mark] * len(key + rest))})"
+        updates = ", ".join(f"{name} = excluded.{name}" for name in rest)
+        # Not executemany, for which psycopg uses a pipeline that can stall on thousands of rows.
+        for start in range(0, len(changed), _ROWS_AT_ONCE):
+            rows = changed[start : start + _ROWS_AT_ONCE]
+            cursor.execute(
+                f"INSERT INTO {table} ({', '.join(key + rest)}) VALUES {', '.join([marks] * len(rows))}"
+                f" ON CONFLICT ({', '.join(key)}) DO UPDATE SET {updates}",
+                [value for row in rows for value in row],
+            )
 
 
 def _text(value: object) -> str | None:

@@ -34,7 +34,7 @@ def review_if_due(
             text = (
                 f"{index.name} has no periodic review: record membership_changed or constituents_overridden"
             )
-            market.moves.refuse(text, decision.position)
+            market.moves.refuse(text, decision.position, index.name)
         return None
     # A list that takes effect earlier in the month than planned is that month's review.
     due = [d for d in index.pending if d == day or (decision and (d.year, d.month) == (day.year, day.month))]

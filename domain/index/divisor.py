@@ -96,7 +96,7 @@ def _index_shares(index: Index, market: Market, code: str, price: Decimal | None
     shares = counted * constituent.factor
     if shares >= MAX_INDEX_SHARES:
         text = f"{index.name} would hold over {MAX_INDEX_SHARES:,} index shares of {code} on {market.day}"
-        market.moves.refuse(text, None)
+        market.moves.refuse(text, None, index.name)
         return ZERO
     return shares.quantize(SHARE_STEP)
 

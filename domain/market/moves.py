@@ -73,5 +73,5 @@ class Moves:
     def warn(self, text: str, position: int | None, index: str | None = None) -> None:
         self.notices.append(Notice(self.day, text, position, index))
 
-    def refuse(self, text: str, position: int | None) -> None:
-        self.notices.append(Notice(self.day, text, position, fault=True))
+    def refuse(self, text: str, position: int | None, index: str | None = None) -> None:
+        self.notices.append(Notice(self.day, text, position, index, fault=True))

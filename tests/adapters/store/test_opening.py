@@ -18,7 +18,7 @@ from kijun.domain.entries import Draft
 from kijun.domain.errors import KijunError, Refused, StoreError
 
 DRAFT = Draft(ev.Split(date=dt.date(2024, 1, 4), code="7203", old=1, new=2))
-MODES = [{}, {"read_only": True}, {"create": False}]
+MODES = [{}, {"read_only": True}]
 
 
 def add_one(location):
@@ -48,9 +48,8 @@ def test_a_path_is_a_path_whatever_its_characters(tmp_path, monkeypatch, name):
 def test_nothing_is_created_before_the_first_append(location, database, tmp_path):
     with Journal.open(location) as waiting:
         assert waiting.head().position == 0
-        for mode in MODES[1:]:
-            with pytest.raises(Refused, match="there is no book at"):
-                Journal.open(location, **mode)
+        with pytest.raises(Refused, match="there is no book at"):
+            Journal.open(location, read_only=True)
         assert files(tmp_path) == {}
         if database.is_postgres:
             assert database.run("SELECT current_schema()") == [(None,)]
