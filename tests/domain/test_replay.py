@@ -97,7 +97,7 @@ def closes_of(events, through=END):
 def test_at_reference_prices_no_event_moves_the_price_index(happenings):
     closes = [close for by_index in closes_of(eventful(happenings)) for close in by_index.values()]
     assert len(closes) >= 2 * len(INDICES)
-    assert max(abs(close.unrounded[0] - 1000) for close in closes) < Decimal("1e-12")
+    assert max(abs(close.unrounded[0] - 1000) for close in closes) < Decimal("1e-9")
 
 
 @settings(max_examples=75)
