@@ -57,6 +57,7 @@ class Tape:
             self._trades[traded[0]] = traded[1]
             if self._quoted:
                 self._quotes[traded[0]] = 0
+                self._quoted = bool(self._quotes.any())
         if quoted:
             self._quotes[quoted[0]], self._quoted = quoted[1], True
 

@@ -54,10 +54,11 @@ class Open:
     def differs_from(self, other: "Open") -> bool:
         return (self._terms, self._at_open) != (other._terms, other._at_open)
 
-    @exact
     def levels(self, time: dt.datetime) -> list[LiveLevel]:
         return [
-            LiveLevel(time, name, (level := _level(index, value)), level - self._before[name])
+            LiveLevel(
+                time, name, (level := _level(index, value)), CONTEXT.subtract(level, self._before[name])
+            )
             for (name, index), value in zip(self._indices.items(), self._valuer.values(), strict=True)
         ]
 

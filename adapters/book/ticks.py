@@ -63,6 +63,8 @@ class Packer:
         """A quote that is missing (None or NaN) comes out as 0, and such a trade is left out."""
         if given is None:
             return EMPTY
+        if type(given) is Vector:
+            return given
         if not isinstance(given, Mapping):
             if codes is None or not hasattr(given, "__len__") or len(codes) != len(given):
                 raise Refused(f"{what} must be a map from code to price, or one price for each of codes")

@@ -33,7 +33,7 @@ class Effects(dict[str, Decimal]):
         return cls({name: half_up(error * 10_000, _HUNDREDTH) + 0 for name, error in ordered})
 
     def __str__(self) -> str:
-        return ", ".join(f"{name} {bp:+z,f}" for name, bp in self.items())
+        return ", ".join(f"{name} {bp:+zf}" for name, bp in self.items())
 
 
 class Fault(NamedTuple):
