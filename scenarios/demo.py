@@ -109,8 +109,8 @@ def _suggest(location: str | None, last: dt.date) -> None:
     commands = [
         *([] if location else ["run demo"]),
         "levels high-dividend-40",
-        f"constituents growth-core --on {last}",
-        "adjustments topix",
+        f"explain topix --on {last}",
+        f"review high-dividend-40 --on {last}",
         f"publish --through {last}",
         "audit",
     ]

@@ -41,6 +41,12 @@ def test_help_lists_every_command(kijun, line):
     assert {"run", *(command.name for command in COMMANDS)} <= firsts
 
 
+def test_the_first_examples_parse(kijun):
+    examples = kijun("--help").out.partition("Examples:")[2].strip().splitlines()
+    assert len(examples) > 3
+    assert all(callable(app.parse((*COMMANDS, RUN), shlex.split(example)[1:])) for example in examples)
+
+
 def test_run_alone_lists_the_scenarios(kijun):
     shown = kijun("run").out
     assert all(f" {scenario.name} " in shown for scenario in SCENARIOS)
