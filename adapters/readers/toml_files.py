@@ -19,12 +19,17 @@ _TOO_DEEP = f"it is nested deeper than the limit of {limits.NESTING} levels"
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A TOML file's tables, with every float as a Decimal."""
+    return read_toml_and_text(path)[0]
+
+
+def read_toml_and_text(path: str | os.PathLike[str]) -> tuple[dict[str, Any], str]:
     findings = Findings.about(os.fspath(path))
     with findings.catching():
         file = files.load(os.fspath(path), findings)
-        tables = parse(files.whole(file.lines(findings), "a TOML file", limits.TOML_BYTES).decode())
+        text = files.whole(file.lines(findings), "a TOML file", limits.TOML_BYTES).decode()
+        tables = parse(text)
     refuse_if_wrong([findings])
-    return tables
+    return tables, text
 
 
 def parse(text: str) -> dict[str, Any]:

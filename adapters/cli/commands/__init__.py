@@ -29,4 +29,6 @@ COMMANDS = (
     _command(KEEP, "export", "export:export", "Write out the whole journal."),
     _command(EXPLORE, "whatif", "whatif:whatif", "An index as it would be if events were edited."),
     _command(EXPLORE, "sweep", "sweep:sweep", "Many what-ifs at once, with a row for each."),
+    _command(EXPLORE, "report", "report:report", "A period or a what-if as one HTML file."),
+    _command(EXPLORE, "serve", "serve:serve", "The audit page and the JSON service."),
 )

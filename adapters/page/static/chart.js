@@ -1,0 +1,151 @@
+// Lines over business days, on Lightweight Charts. Floats place the pixels; the legend shows the strings.
+"use strict";
+
+const RANGES = { "1M": 21, "3M": 62, "1Y": 245, "5Y": 1225, All: Infinity };
+
+function colour(name) {
+  return getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+}
+
+/**
+ * `lines` are `{key, colour, dashed}` of `rows`, and `bars` is the key of a histogram beneath them.
+ * `marks` are `{date, label}`: a line across the chart with a label, or else a tick at its foot.
+ * `onPoint` is given the number of the row under the pointer or null, and `onPick` a date.
+ */
+function dayChart(page, { label, rows, lines, bars, marks = [], onPoint, onPick }) {
+  const hint = "The arrow keys move from day to day, and Enter picks one.";
+  const element = h(`div.chart${bars ? ".tall" : ""}`, { id: "chart", tabindex: 0, role: "application", "aria-label": `${label}. ${hint}` });
+  const chart = LightweightCharts.createChart(element, chartOptions());
+  page.onLeave(() => chart.remove());
+  const quiet = { priceLineVisible: false, lastValueVisible: false };
+  const points = (key) => rows.map((row) => (row[key] == null ? { time: row.date } : { time: row.date, value: Number(row[key]) }));
+  const drawn = lines.toReversed().map((line) => {
+    const look = { color: colour(line.colour), lineWidth: 2, lineStyle: line.dashed ? 2 : 0, pointMarkersVisible: rows.length < 3 };
+    const series = chart.addSeries(LightweightCharts.LineSeries, { ...quiet, ...look });
+    series.setData(points(line.key));
+    return series;
+  });
+  if (bars) {
+    const [up, down] = [colour("up-soft"), colour("down-soft")];
+    const series = chart.addSeries(LightweightCharts.HistogramSeries, quiet, 1);
+    series.setData(points(bars).map((point) => ({ ...point, color: point.value < 0 ? down : up })));
+    chart.panes()[0].setStretchFactor(3);
+    chart.panes()[1].setStretchFactor(1);
+  }
+  const overlay = dayMarks(chart, marks);
+  drawn[0].attachPrimitive(overlay);
+
+  const state = { rows, span: [0, rows.length - 1], picked: rows.length - 1 };
+  const fit = () => rows.length && chart.timeScale().setVisibleLogicalRange({ from: state.span[0], to: state.span[1] });
+  chart.timeScale().subscribeSizeChange(() => requestAnimationFrame(() => element.isConnected && fit()));
+  chart.subscribeCrosshairMove(({ time, logical }) => onPoint(time ? logical : null));
+  chart.subscribeClick(({ time, logical }) => time && onPick(rows[logical].date));
+  // The library counts two quick clicks as one double, even on different days.
+  chart.subscribeDblClick(({ time, logical }) => time && onPick(rows[logical].date));
+  followKeys(element, state, onPick, (at) => {
+    if (at === null) chart.clearCrosshairPosition();
+    else chart.setCrosshairPosition(Number(rows[at][lines[0].key] ?? 0), rows[at].date, drawn.at(-1));
+    onPoint(at);
+  });
+  return {
+    element,
+    select(date) {
+      state.picked = Math.max(0, rows.findLastIndex((row) => row.date <= date));
+      overlay.select(rows[state.picked].date);
+    },
+    /** So many days, up to the last or else around the picked one. */
+    show(days) {
+      const to = state.picked >= rows.length - 1 - days ? rows.length - 1 : Math.max(days, state.picked + (days >> 1));
+      state.span = [Math.max(0, to - days), to];
+      fit();
+    },
+  };
+}
+
+function chartOptions() {
+  const pointer = { color: colour("quiet"), labelBackgroundColor: colour("label") };
+  return {
+    autoSize: true,
+    layout: {
+      background: { color: "transparent" },
+      textColor: colour("quiet"),
+      fontFamily: getComputedStyle(document.body).fontFamily,
+      // The logo needs inline styles. The footer gives the credit.
+      attributionLogo: false,
+      panes: { separatorColor: colour("rule"), enableResize: false },
+    },
+    grid: { vertLines: { visible: false }, horzLines: { color: colour("faint") } },
+    rightPriceScale: { borderVisible: false, entireTextOnly: true, scaleMargins: { top: 0.1, bottom: 0.1 } },
+    timeScale: { borderColor: colour("rule"), minBarSpacing: 0.001, fixLeftEdge: true, fixRightEdge: true },
+    crosshair: { horzLine: { visible: false, labelVisible: false }, vertLine: pointer },
+    localization: { locale: "en-US", dateFormat: "yyyy-MM-dd" },
+    // The wheel and an upward swipe scroll the page.
+    handleScroll: { mouseWheel: false, vertTouchDrag: false },
+    handleScale: { mouseWheel: false, axisPressedMouseMove: { price: false } },
+  };
+}
+
+function followKeys(element, state, pick, point) {
+  const steps = { ArrowLeft: -1, ArrowRight: 1, PageUp: -21, PageDown: 21, Home: -Infinity, End: Infinity };
+  let at = null;
+  element.addEventListener("blur", () => at !== null && point((at = null)));
+  element.addEventListener("keydown", (event) => {
+    if (event.altKey || event.metaKey || !(event.key in steps || event.key === "Enter")) return;
+    event.preventDefault();
+    at = Math.min(state.rows.length - 1, Math.max(0, (at ?? state.picked) + (steps[event.key] ?? 0)));
+    if (event.key === "Enter") pick(state.rows[at].date);
+    else point(at);
+  });
+}
+
+/** A primitive, in the library's word: what is drawn behind the lines. */
+function dayMarks(chart, marks) {
+  const [tick, accent, review] = ["tick", "accent", "review"].map(colour);
+  const font = `600 11px ${getComputedStyle(document.body).fontFamily}`;
+  let [selected, redraw] = [null, null];
+  const draw = ({ context, mediaSize: { width, height } }) => {
+    const place = (date) => Math.round(chart.timeScale().timeToCoordinate(date) ?? -99);
+    let free = -Infinity;
+    for (const { date, label } of marks) {
+      const x = place(date);
+      Object.assign(context, { fillStyle: label ? review : tick, font });
+      if (!label) context.fillRect(x - 1, height - 7, 2, 7);
+      for (let y = 0; label && y < height; y += 6) context.fillRect(x, y, 1, 3);
+      if (label && x >= Math.max(free, 0) && x <= width) {
+        const room = context.measureText(label).width + 5;
+        context.fillText(label, x + room > width ? x - room : x + 5, 11);
+        free = x + room + 8;
+      }
+    }
+    context.fillStyle = accent;
+    if (selected) context.fillRect(Math.min(place(selected), width - 1), 0, 1, height);
+  };
+  const view = { zOrder: () => "bottom", renderer: () => ({ draw: (target) => target.useMediaCoordinateSpace(draw) }) };
+  return {
+    paneViews: () => [view],
+    attached: ({ requestUpdate }) => (redraw = requestUpdate),
+    select(date) {
+      selected = date;
+      redraw?.();
+    },
+  };
+}
+
+/** A chart under a legend that reads out the day pointed at. `readOut` gives the legend's tiles for a row. */
+function chartWithLegend(page, options, readOut) {
+  const legend = h("div.legend", { "aria-live": "polite" });
+  let resting = options.rows.length - 1;
+  const onPoint = (at) => fill(legend, tiles(...readOut(options.rows[at ?? resting], at ?? resting)));
+  const chart = dayChart(page, { ...options, onPoint });
+  onPoint(null);
+  const select = (date) => {
+    chart.select(date);
+    resting = Math.max(0, options.rows.findLastIndex((row) => row.date <= date));
+    onPoint(null);
+  };
+  return { elements: [legend, chart.element], select, show: chart.show };
+}
+
+function key(name, text) {
+  return h("span.key", h(`i.${name}`), text);
+}
