@@ -10,6 +10,7 @@ from ..domain.catalogue import KINDS
 from ..domain.codes import key_of
 from ..domain.entries import Fact
 from ..domain.market.state import Market
+from ..domain.share_changes import PAID_BY_HOLDERS, day_of_effect
 from ..domain.timeline import Timeline
 
 # They move no index shares, and are most of an issue's entries.
@@ -32,14 +33,14 @@ class Dossier:
         self.facts = sorted(own, key=lambda fact: (fact.event.date, fact.position))
 
     def positions(self, *kinds: type[ev.Event], since: dt.date = dt.date.min) -> tuple[int, ...]:
-        """This listing's entries of some kinds that have taken effect."""
-        waiting = {f.position for due in self._market.agenda.values() for fs in due.values() for f in fs}
-        since = max(since, self._timeline.calendar.plus(self._reused_on, -1) if self._reused_on else since)
-        return tuple(
-            fact.position
-            for fact in self.facts
-            if isinstance(fact.event, kinds) and fact.event.date > since and fact.position not in waiting
-        )
+        """This listing's entries of some kinds that have taken effect after a day."""
+        return tuple(fact.position for fact in self._in_effect(since) if isinstance(fact.event, kinds))
+
+    def dilutions(self, since: dt.date) -> Iterator[int]:
+        """The share changes after a day that reset a coefficient."""
+        for fact in self._in_effect(since):
+            if isinstance(fact.event, ev.SharesChanged) and fact.event.cause not in PAID_BY_HOLDERS:
+                yield fact.position
 
     def last(self, *kinds: type[ev.Event]) -> Fact | None:
         found = (f for f in reversed(self.facts) if isinstance(f.event, kinds))
@@ -76,9 +77,15 @@ class Dossier:
                 return fact
         return None
 
-    @property
-    def _reused_on(self) -> dt.date | None:
-        return None if self.issue.reused_on == dt.date.min else self.issue.reused_on
+    def _in_effect(self, since: dt.date) -> Iterator[Fact]:
+        calendar = self._timeline.calendar
+        for fact in self.facts:
+            event, day = fact.event, calendar.on_or_after(fact.event.date)
+            own = day >= self.issue.reused_on
+            if isinstance(event, ev.SharesChanged):
+                day = day_of_effect(event, calendar)
+            if own and since < day <= self._market.day:
+                yield fact
 
     def _latest_first(self, kind: type[ev.Event]) -> Iterator[Fact]:
         rows = self._timeline.rows(kind, last=self._market.day)

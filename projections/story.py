@@ -171,16 +171,18 @@ def _factor(index: Index, dossier: Dossier, review: Review | None, changes: Sequ
     held, launch = index.constituents[dossier.issue.code], index.launch
     label = {Basis.FLOAT: "cap factor", Basis.COEFFICIENT: "coefficient"}.get(held.basis, "factor")
     entries = {review.position if review else index.position}
-    since = review.dates.effective - DAY if review else launch.date
-    if (revision := dossier.decision(ev.FactorRevised)) and revision.event.date > since:
+    since = review.dates.effective if review else launch.date
+    if (revision := dossier.decision(ev.FactorRevised)) and revision.event.date >= max(
+        since, launch.date + DAY
+    ):
         label, entries = f"{label}, as revised", {revision.position}
     elif launch.holdings and not review:
         label = (
             "holdings at the launch" if held.basis is Basis.FIXED else "scale of the holdings at the launch"
         )
-    for row in changes:
-        if held.basis in (Basis.FIXED, Basis.COEFFICIENT) or not row.old_shares:
-            entries.update(row.entries)
+    entries.update(position for row in changes if not row.old_shares for position in row.entries)
     if held.basis is Basis.FIXED:
         entries.update(dossier.positions(ev.Split, since=since))
+    elif held.basis is Basis.COEFFICIENT:
+        entries.update(dossier.dilutions(since))
     return Step(label, shown(held.factor), tuple(sorted(filter(None, entries))))

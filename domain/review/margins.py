@@ -5,8 +5,9 @@ Each margin is found by running the selection itself on the altered figure, so i
 
 import datetime as dt
 import functools
+import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
 import attrs
@@ -48,16 +49,13 @@ def margins(
     settled = (_Settled(**attrs.asdict(c)) for code, c in candidates.items() if code in verdicts)
     field = ranked(settled, rules.rank_by)
     sides = _portfolio_sides if rules.selection == "portfolios" else _ranked_sides
-    return [
-        margin
-        for side in sides(field, verdicts, rules)
-        for margin in _nearest(
-            [_Trial(c, field, verdicts[c.code].selected, rules, base) for c in side[:_TRIED]]
-        )
-    ]
+    found: list[Margin] = []
+    for side in sides(field, verdicts, rules):
+        found += _nearest(_Trial(candidate, field, verdicts, rules, base) for candidate in side[:_TRIED])
+    return found
 
 
-def _nearest(trials: Sequence["_Trial"]) -> Iterator[Margin]:
+def _nearest(trials: Iterable["_Trial"]) -> Iterator[Margin]:
     """A portfolio's issues come in rough order, so each further one is tried against the farthest found."""
     moves: list[tuple[int | None, _Trial]] = []
     for trial in trials:
@@ -68,9 +66,7 @@ def _nearest(trials: Sequence["_Trial"]) -> Iterator[Margin]:
             move = trial.move(abs(worst), abs(worst) - 1)
         else:
             break
-        # No move of its price helps an issue that pays nothing.
-        if move or (trial.by_yield and not trial.candidate.dividend_yield):
-            moves = sorted([*moves, (move, trial)], key=lambda pair: abs(pair[0] or 2 * _MOST_UP))[:_NEAR]
+        moves = sorted([*moves, (move, trial)], key=lambda pair: abs(pair[0] or 2 * _MOST_UP))[:_NEAR]
     return filter(None, (trial.margin(move) for move, trial in moves))
 
 
@@ -129,9 +125,15 @@ class _Trial:
     """One issue with a figure altered, against the rest of the field."""
 
     def __init__(
-        self, candidate: Candidate, field: Sequence[Candidate], selected: bool, rules: Rules, base: dt.date
+        self,
+        candidate: Candidate,
+        field: Sequence[Candidate],
+        verdicts: Mapping[str, Verdict],
+        rules: Rules,
+        base: dt.date,
     ) -> None:
-        self.candidate, self._selected, self._rules, self._base = candidate, selected, rules, base
+        self.candidate, self._verdicts, self._rules, self._base = candidate, verdicts, rules, base
+        self._selected = verdicts[candidate.code].selected
         self.by_yield, self.by_portfolio = rules.rank_by.endswith("yield"), rules.selection == "portfolios"
         self._lever = "traded_value" if rules.rank_by == "traded_value" and not self.by_portfolio else "price"
         self._fields = attrs.asdict(candidate)
@@ -145,7 +147,8 @@ class _Trial:
         best = None
         for sign in signs:
             limit = most if sign > 0 else min(most, _MOST_DOWN)
-            if found := _least(sign, stride, limit, lambda n: self._flips(self._lever, self._moved(n))):
+            stops = sorted({*_strides(stride, limit), *(n for n in self._edges(sign) if 0 < n < limit)})
+            if found := _least(sign, stops, lambda n: self._flips(self._lever, self._moved(n))):
                 best, most = found, abs(found) - 1
         return best
 
@@ -164,8 +167,16 @@ class _Trial:
         else:
             sign, start = 1, math.floor(paid / _SEN)
         most, stride = start if self._selected else int(price / _SEN) - start, int(price * _POINT / _SEN)
-        found = _least(sign, stride, most, lambda n: self._flips("dividend", (start + n) * _SEN))
+        found = _least(sign, _strides(stride, most), lambda n: self._flips("dividend", (start + n) * _SEN))
         return plain((start + found) * _SEN) if found else None
+
+    def _edges(self, sign: int) -> Iterator[int]:
+        """Just past each group's edge: a stride could miss the span before size undoes what yield did."""
+        own = self.candidate.dividend_yield
+        for one, other in itertools.pairwise(self._others if self.by_portfolio and self.by_yield else ()):
+            if self._verdicts[one.code].group != self._verdicts[other.code].group:
+                for edge in filter(None, (one.dividend_yield, other.dividend_yield)):
+                    yield math.floor(sign * (own / edge - 1) / _POINT) + 1
 
     def _moved(self, points: int) -> Decimal | int:
         moved = plain((self._fields[self._lever] or 0) * (1 + points * _POINT))
@@ -191,15 +202,20 @@ def _compete(one: Candidate, other: Candidate) -> bool:
     return one.is_reit or portfolios.portfolio_of(one) == portfolios.portfolio_of(other)
 
 
-def _least(sign: int, stride: int, most: int, flips: Callable[[int], bool]) -> int | None:
-    """Stride out until the outcome flips, then halve back to a step that flips where the last did not."""
-    low = 0
-    while low < most:
-        high = min(max(stride, 2 * low, 1), most)
+def _strides(first: int, last: int) -> Iterator[int]:
+    stop = max(first, 1)
+    while stop < last:
+        yield stop
+        stop *= 2
+    yield from [last] * (last > 0)
+
+
+def _least(sign: int, stops: Iterable[int], flips: Callable[[int], bool]) -> int | None:
+    """Go out to the first stop that flips, then halve back to a step that flips where the last did not."""
+    for low, high in itertools.pairwise([0, *stops]):
         if flips(sign * high):
             while high - low > 1:
                 middle = (low + high) // 2
                 low, high = (low, middle) if flips(sign * middle) else (middle, high)
             return sign * high
-        low = high
     return None
