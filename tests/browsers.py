@@ -30,7 +30,7 @@ def chromium():
 
 
 class Tab:
-    """A page, with every script error and breach of its policy in `faults`, and every URL that it asked for."""
+    """A page, with every script error and breach of its policy in `faults`, and its `requests`."""
 
     def __init__(self, browser, **options):
         self.context = browser.new_context(**{"viewport": {"width": 1280, "height": 900}} | options)

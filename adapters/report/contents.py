@@ -116,20 +116,21 @@ def _hold_period(report: _Report, levels: Sequence[Level]) -> dict[str, list[dt.
     for day in reviewed:
         report.hold(f"review {day}", book.review(index, day, known_at=at))
     if turnover:
-        report.contents.append(f"{_share(len(reviewed), len(turnover), 'review')}, with every candidate")
+        report.contents.append(f"{_share(REVIEWS, len(turnover), 'review')}, with every candidate")
     held = sorted({first, *reviewed, last})
     for day in held:
         report.hold(f"constituents {day}", book.constituents(index, day, known_at=at))
         report.hold(f"sectors {day}", book.sectors(index, day, known_at=at))
     report.contents.append(
-        f"constituents and sector weights on the first and last day{', and at those reviews' * bool(reviewed)}"
+        "constituents and sector weights on the first and last day"
+        + ", and at each such review" * bool(reviewed)
     )
     explained = _notable(levels, reviewed, corrections)
     _hold_explanations(report, explained, len(levels))
     adjustments = book.adjustments(index, start=first, end=last, known_at=at)
     report.hold("adjustments", evolve(adjustments, rows=adjustments.rows[-ADJUSTMENTS:]))
     report.contents.append(
-        f"{_share(min(ADJUSTMENTS, len(adjustments)), len(adjustments), 'adjustment')} of the price index's divisor"
+        _share(ADJUSTMENTS, len(adjustments), "adjustment") + " of the price index's divisor"
     )
     return {"reviewed": reviewed, "held": held, "explained": explained}
 
@@ -138,7 +139,7 @@ def _hold_period(report: _Report, levels: Sequence[Level]) -> dict[str, list[dt.
 def _notable(
     levels: Sequence[Level], reviewed: Iterable[dt.date], corrections: Sequence[Correction]
 ) -> list[dt.date]:
-    """The ends of the period, its reviews, the first day that each correction moved, then the largest moves."""
+    """The period's ends, its reviews, the first day that each correction moved, then the largest moves."""
     corrected: dict[int, dt.date] = {}
     for row in corrections:
         corrected = dict.fromkeys(row.entries, row.date) | corrected
@@ -166,7 +167,8 @@ def _hold_explanations(report: _Report, days: Sequence[dt.date], of: int) -> Non
         else f"{len(days)} days (the first, the last, reviews, corrections and the largest moves)"
     )
     report.contents.append(
-        f"the price index explained on {which}, with up to {packing.ROWS_A_DAY} contributions, adjustments and dividends each"
+        f"the price index explained on {which}, "
+        f"with up to {packing.ROWS_A_DAY} contributions, adjustments and dividends each"
     )
 
 
@@ -190,9 +192,10 @@ def _hold_entries(report: _Report) -> None:
     report.hold("journal", lines(report.book._history(report.position).timeline, entries))
     count = "every one" if len(cited) <= ENTRIES else f"{ENTRIES:,}"
     report.contents.append(
-        f"{count} of the {len(cited):,} journal entries that these cite, less any list of over {packing.VALUES_AN_ENTRY} values"
+        f"{count} of the {len(cited):,} journal entries that these cite, "
+        f"less any list of over {packing.VALUES_AN_ENTRY} values"
     )
 
 
 def _share(held: int, of: int, what: str) -> str:
-    return counted(of, what) if held == of else f"the last {held:,} of {counted(of, what)}"
+    return counted(of, what) if of <= held else f"the last {held:,} of {counted(of, what)}"

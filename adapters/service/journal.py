@@ -42,7 +42,6 @@ class Publication(Struct, forbid_unknown_fields=True):
     through: str
     restate: bool | None = None
     force: bool = False
-    force: bool = False
     reason: str | None = None
 
 
@@ -60,7 +59,7 @@ async def journal(
     known_at: KnownAt = None,
     format: Format = "json",
 ) -> Answer:
-    """A page of the journal in brief. The next is `after` its last position; one that is not full is the last."""
+    """A page of the journal in brief. The next is `after` its last position, until one is not full."""
 
     def ask() -> object:
         return desk.book.log(
@@ -132,7 +131,6 @@ async def publish(request: Asked, desk: AtDesk) -> Answer:
         return desk.book.publish(
             asked.through,
             restate=asked.restate,
-            force=asked.force,
             force=asked.force,
             reason=asked.reason,
             user=user(request),

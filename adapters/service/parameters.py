@@ -18,6 +18,6 @@ Format = Annotated[Literal["json", "csv"], QueryParameter(description="CSV holds
 KnownAt = Annotated[
     str | None,
     QueryParameter(
-        description="As the book stood at a position, at a time with its zone, or at the end of a day in Tokyo."
+        description="As the book stood at a position, a time with its zone, or a day's end in Tokyo."
     ),
 ]

@@ -76,7 +76,7 @@ async def levels(
     known_at: KnownAt = None,
     format: Format = "json",
 ) -> Answer:
-    """Each business day's levels. If an input is missing from some day on, the problem holds the earlier ones."""
+    """Each business day's levels. Where an input runs out, the problem holds the levels until then."""
 
     def ask() -> object:
         return desk.book.levels(index, start=start, end=end, as_published=as_published, known_at=known_at)

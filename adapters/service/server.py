@@ -54,7 +54,7 @@ class Server(uvicorn.Server):
         log("stopped")
 
     def stop(self) -> None:
-        """Take no more requests, end the streams and drop the replays. An append that has begun is finished."""
+        """Take no more requests, end the streams and drop the replays. An append under way finishes."""
         self.desk.lanes.stopping.set()
         self.should_exit = True
 

@@ -53,7 +53,7 @@ async def follow_journal(
         int | None, HeaderParameter(name="Last-Event-ID", ge=0, description="It takes the place of after.")
     ] = None,
 ) -> ServerSentEvent:
-    """Each entry after a position, with its position as the id. The event is `publication` or else `entry`."""
+    """Each entry after a position, with its own as the id. The event is `publication` or else `entry`."""
     end = (await desk.lanes.rows.run(desk.book.head)).position
     position = next(given for given in (resumed, after, end) if given is not None)
     if position > end:
@@ -63,7 +63,7 @@ async def follow_journal(
 
 @get("/streams/live", middleware=[_counted], streams=Table[LiveLevel])
 async def follow_live(desk: AtDesk) -> ServerSentEvent:
-    """The event `levels` at the end of each interval and of each day. It stays open from one day to the next."""
+    """The event `levels` at the end of each interval and of each day. It stays open between days."""
     return ServerSentEvent(_levels(desk, desk.live.count))
 
 
