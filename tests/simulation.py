@@ -23,10 +23,10 @@ def answer(book, question, known_at):
     """All that a caller would see of a question's answer, or of its refusal."""
     method, arguments, options = question
     try:
-        table = getattr(book, method)(*arguments, **options, known_at=known_at)
+        found = getattr(book, method)(*arguments, **options, known_at=known_at)
     except kijun.Refused as refusal:
         return str(refusal), getattr(refusal, "levels", None)
-    return table, table.notes, table.warnings
+    return found, getattr(found, "notes", ()), getattr(found, "warnings", ())
 
 
 def levels(book, index, **options):
@@ -95,6 +95,9 @@ class Simulation:
                 ("constituents", (index, day), {}),
                 ("adjustments", (index,), {"start": day, "variant": "total_return"}),
                 ("corrections", (index,), {"start": day, "end": day + 10 * DAY}),
+                ("explain", (index, day), {}),
+                ("review", (index, day), {}),
+                ("check", (), {"start": day, "end": day + 10 * DAY}),
                 ("indices", (), {}),
             ]
         )
@@ -120,6 +123,9 @@ class Simulation:
                 (name, dt.date.fromisoformat(day)): tuple(map(Decimal, rest)) for name, day, *rest in rows
             }
             assert kept == self.all_levels(as_published=published)
+        rows = tables.run("SELECT code, weight FROM kijun_constituents WHERE index_name = 'topix'")
+        held = self.book.constituents("topix", max(levels(self.book, "topix")))
+        assert {code: Decimal(weight) for code, weight in rows} == {row.code: row.weight for row in held}
 
     def all_levels(self, **options):
         return {(name, d): v for name in self.indices for d, v in levels(self.book, name, **options).items()}
@@ -174,7 +180,7 @@ class Simulation:
         through = self.chance.choice(self.days[-1:] * 5 + self.days[-20:])
         restate, before = self.chance.choice([None, None, True, False]), self.all_levels(as_published=True)
         try:
-            self.book.publish(through, restate=restate)
+            self.book.publish(through, restate=restate, force=True, reason="a made-up market")
         except kijun.Refused:
             return self.done.update(["publication refused"])
         record = self.all_levels(as_published=True)
