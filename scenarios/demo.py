@@ -52,6 +52,7 @@ def demo(
             _heaviest(made, last),
             _moves(made.adjustments("topix")),
         )
+    progress.stop()
     print(f"A made-up market of {_ISSUES} issues, {levels[0].date} to {last}: {receipt.entries:,} events.")
     for table in tables:
         print()

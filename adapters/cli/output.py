@@ -73,7 +73,7 @@ def _write(stream: TextIO, lines: Iterable[str]) -> None:
 def destination(output: str | None) -> Iterator[TextIO]:
     """Standard output, or else a file that takes the place of `output` once all of it is on disk."""
     progress.stop()
-    if output is None or output == "-":
+    if output is None or output == "-" or _is_standard_output(output):
         yield sys.stdout
         return
     if not output:
@@ -85,6 +85,14 @@ def destination(output: str | None) -> Iterator[TextIO]:
         raise
     except OSError as error:
         raise Refused(f"{output} could not be written: {error.strerror or error}") from None
+
+
+def _is_standard_output(name: str) -> bool:
+    """Replacing the file behind /dev/stdout would lose what the shell meant to append to."""
+    try:
+        return os.path.samestat(Path(name).stat(), os.fstat(sys.stdout.fileno()))
+    except (OSError, ValueError):
+        return False
 
 
 @contextlib.contextmanager

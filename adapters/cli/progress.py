@@ -21,7 +21,7 @@ class _Bar:
             self._since = self._since or time.monotonic()
             if time.monotonic() - self._since < _PATIENCE or not sys.stderr.isatty():
                 return
-            self._shown = _start()
+            self._shown = _start(what)
         self._shown.update(self._shown.task_ids[0], description=what, completed=done, total=total)
 
     def stop(self) -> None:
@@ -31,7 +31,7 @@ class _Bar:
             shown.stop()
 
 
-def _start() -> "Progress":
+def _start(what: str) -> "Progress":
     from rich import progress
     from rich.console import Console
 
@@ -44,7 +44,7 @@ def _start() -> "Progress":
         redirect_stdout=False,
         redirect_stderr=False,
     )
-    bar.add_task("")
+    bar.add_task(what)
     bar.start()
     return bar
 

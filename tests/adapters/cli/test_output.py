@@ -104,7 +104,7 @@ def test_redirected_csv_gets_the_mark_only_at_the_start_of_the_file(kijun, book,
     with (folder / "held.csv").open("a") as file, monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", file)
         kijun(f"{HELD} --format csv")
-        kijun(f"{HELD} --format csv")
+        kijun(f"{HELD} --format csv --output /dev/fd/{file.fileno()}")
     assert (folder / "held.csv").read_bytes() == codecs.BOM_UTF8 + kijun(
         f"{HELD} --format csv"
     ).out.encode() * 2
