@@ -281,6 +281,8 @@ def _assumptions(found: Found) -> Iterator[str]:
                 f"counts at its estimate, else at the same period's a year before (assumed for "
                 f"{len(found.assumed):,} of the candidates)"
             )
+        if found.assumed:
+            yield "a dividend that is still undeclared on the base date will count as 0"
         if rules.most_traded < 1 or rules.rank_by == "traded_value":
             yield f"traded values cover the year to the base date only as far as {found.latest}"
     if found.latest < dates.announced and rules.exclude_until_announcement and not found.review.position:

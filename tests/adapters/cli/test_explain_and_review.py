@@ -73,6 +73,7 @@ def test_refusals_name_their_cause(kijun, book, line, cause):
 
 def test_a_review_goes_from_preview_to_the_record(kijun, folder):
     market = high_dividend_market(members=((1, 39), 51))
+    market.rows[-1]["members"] = sorted(market.rows[-1]["members"])
     market.write(folder / "market.jsonl")
     kijun("import market.jsonl")
     preview = kijun(f"{REVIEW} --format csv")
