@@ -1,5 +1,6 @@
 """What a caller may pass for a tick's time, its price, or a whole market's prices."""
 
+import contextlib
 import datetime as dt
 import re
 import unicodedata
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...domain import values
 from ...domain.codes import key_of
-from ...domain.dates import TOKYO
+from ...domain.dates import TOKYO, Ambiguous, read_date
 from ...domain.errors import Refused
 from ...domain.event_format import MAP_FIELDS, NUMBER_FIELDS
 from ...domain.numbers import MAX_PRICE
@@ -36,7 +37,7 @@ _PLAIN_PLACES = 5
 def moment(given: Time, day: dt.date) -> dt.datetime:
     """A tick's time in Tokyo, which must fall on the day."""
     try:
-        time = given if isinstance(given, dt.datetime | dt.time) else _spelt(str(given)[:80])
+        time = given if isinstance(given, dt.datetime | dt.time) else _spelt(str(given)[:80], day)
         if isinstance(time, dt.time):
             time = dt.datetime.combine(day, time)
         time = time.astimezone(TOKYO) if time.tzinfo else time.replace(tzinfo=TOKYO)
@@ -57,7 +58,9 @@ class Packer:
 
     def __init__(self) -> None:
         self._codes: list[str] = []
-        self._keys, self._order = np.zeros(0, np.uint32), np.zeros(0, np.intp)
+        self._keys = np.zeros(0, np.uint32)
+        # None where the codes come in order.
+        self._order: NDArray[np.intp] | None = None
 
     def pack(self, what: str, given: Prices | None, codes: Sequence[str] | None) -> Vector:
         """A quote that is missing (None or NaN) comes out as 0, and such a trade is left out."""
@@ -69,8 +72,8 @@ class Packer:
             if codes is None or not hasattr(given, "__len__") or len(codes) != len(given):
                 raise Refused(f"{what} must be a map from code to price, or one price for each of codes")
             self._learn(codes)
-            if (vector := self._from_array(np.asarray(given))) is not None:
-                return vector if what == "quotes" or vector.units.all() else vector.where(vector.units > 0)
+            if (vector := self._from_array(np.asarray(given), keep_missing=what == "quotes")) is not None:
+                return vector
             given = {code: None if p != p else p for code, p in zip(self._codes, given, strict=True)}
         try:
             packed: Vector = MAP_FIELDS["closes"](given)
@@ -85,27 +88,30 @@ class Packer:
             keys = np.array([key_of(arguments.read("codes", values.code, c)) for c in codes], np.uint32)
             if len(np.unique(keys)) < len(keys):
                 raise Refused("codes: a code is given twice")
-            self._codes, self._order = list(codes), keys.argsort()
-            self._keys = keys[self._order]
+            self._codes, self._keys = list(codes), np.sort(keys)
+            self._order = None if (keys == self._keys).all() else keys.argsort()
 
-    def _from_array(self, prices: NDArray[Any]) -> Vector | None:
+    def _from_array(self, prices: NDArray[Any], *, keep_missing: bool) -> Vector | None:
         """The quick way for plain numbers. Anything unusual is left to the careful one."""
         if prices.ndim != 1 or not len(prices) or (prices.dtype.kind not in "iu" and prices.dtype != float):
             return None
-        prices = prices.take(self._order)
-        if not 0 < np.fmin.reduce(prices) <= np.fmax.reduce(prices) <= MAX_PRICE:
+        keys, prices = self._keys, prices if self._order is None else prices.take(self._order)
+        if (lowest := prices.min()) != lowest:
+            present = ~np.isnan(prices)
+            lowest = prices.min(where=present, initial=1)
+            keys, prices = (keys, np.fmax(prices, 0)) if keep_missing else (keys[present], prices[present])
+        if lowest <= 0 or prices.max(initial=0) > MAX_PRICE:
             return None
         if prices.dtype.kind != "f":
-            return Vector(self._keys, prices.astype(np.int64, copy=False), 0)
-        prices = np.fmax(prices, 0)
+            return Vector(keys, prices.astype(np.int64, copy=False), 0)
         for places in range(1, _PLAIN_PLACES + 1):
             units = np.rint(prices * 10**places)
             if (units / 10**places == prices).all():
-                return Vector(self._keys, units.astype(np.int64), places)
+                return Vector(keys, units.astype(np.int64), places)
         return None
 
 
-def _spelt(text: str) -> dt.datetime | dt.time:
+def _spelt(text: str, day: dt.date) -> dt.datetime | dt.time:
     text = unicodedata.normalize("NFKC", text).strip().upper()
     if epoch := _EPOCH.fullmatch(text):
         microsecond = int((epoch[2] or epoch[3] or "").ljust(6, "0")[:6])
@@ -113,4 +119,16 @@ def _spelt(text: str) -> dt.datetime | dt.time:
     if not (match := _TIME.fullmatch(text)):
         raise ValueError(text)
     time = dt.time.fromisoformat(match[2].zfill(2) + match[3] + (match[4] or ""))
-    return dt.datetime.combine(values.date(match[1]), time) if match[1] else time
+    return dt.datetime.combine(_date(match[1], day), time) if match[1] else time
+
+
+def _date(text: str, day: dt.date) -> dt.date:
+    """The open day settles whether a date has its day or its month first."""
+    try:
+        return read_date(text)
+    except Ambiguous:
+        for order in ("day/month/year", "month/day/year", "year/month/day"):
+            with contextlib.suppress(ValueError):
+                if read_date(text, order) == day:
+                    return day
+        raise Refused(f"the tick is of {text[:40]}, but the day that is open is {day}") from None

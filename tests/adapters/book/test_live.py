@@ -62,6 +62,8 @@ def test_an_update_takes_trades_then_quotes(book):
     assert level(session) == "980.05"
     session.update(np.array([1000, 1002]), codes=["b", "a"])
     assert level(session) == "1001.00"
+    session.update(np.full(2, np.nan), codes=["A", "B"])
+    assert level(session) == "1001.00"
     session.update([None, Decimal(1004)], codes=("B", "A"))
     assert level(session) == "1002.00"
 
@@ -125,7 +127,7 @@ def test_timed_ticks_set_the_intervals(book):
     session.trade("A", 1010, time="9:00:01")
     session.trade("A", 1020, time="2024-06-04T00:00:15Z")
     session.trade("A", 1030, time=dt.time(9, 0, 15, 1))
-    session.trade("B", 1030, time="2024/6/4 09:00:50")
+    session.trade("B", 1030, time="4/6/2024 09:00:50")
     session.abandon()
     expected = [
         ("09:00:15", "1010.00"),
