@@ -8,7 +8,7 @@ function colour(name) {
 }
 
 /**
- * `lines` are `{key, colour, dashed}` of `rows`, and `bars` is the key of a histogram beneath them.
+ * `lines` are `{key, colour}` of `rows`, and `bars` is the key of a histogram beneath them.
  * `marks` are `{date, label}`: a line across the chart with a label, or else a tick at its foot.
  * `onPoint` is given the number of the row under the pointer or null, and `onPick` a date.
  */
@@ -20,16 +20,16 @@ function dayChart(page, { label, rows, lines, bars, marks = [], onPoint, onPick 
   const quiet = { priceLineVisible: false, lastValueVisible: false };
   const points = (key) => rows.map((row) => (row[key] == null ? { time: row.date } : { time: row.date, value: Number(row[key]) }));
   const drawn = lines.toReversed().map((line) => {
-    const look = { color: colour(line.colour), lineWidth: 2, lineStyle: line.dashed ? 2 : 0, pointMarkersVisible: rows.length < 3 };
-    const series = chart.addSeries(LightweightCharts.LineSeries, { ...quiet, ...look });
+    const look = { color: colour(line.colour), lineWidth: rows.length > innerWidth / 2 ? 1.25 : 2, pointMarkersVisible: rows.length < 3 };
+    const series = chart.addSeries(LightweightCharts.LineSeries, { ...quiet, ...look, priceFormat: axis("") });
     series.setData(points(line.key));
     return series;
   });
   if (bars) {
     const [up, down] = [colour("up-soft"), colour("down-soft")];
-    const series = chart.addSeries(LightweightCharts.HistogramSeries, quiet, 1);
+    const series = chart.addSeries(LightweightCharts.HistogramSeries, { ...quiet, priceFormat: axis(" bp") }, 1);
     series.setData(points(bars).map((point) => ({ ...point, color: point.value < 0 ? down : up })));
-    chart.panes()[0].setStretchFactor(3);
+    chart.panes()[0].setStretchFactor(2.2);
     chart.panes()[1].setStretchFactor(1);
   }
   const overlay = dayMarks(chart, marks);
@@ -62,6 +62,17 @@ function dayChart(page, { label, rows, lines, bars, marks = [], onPoint, onPick 
   };
 }
 
+/** The labels of a scale, which are round numbers and no level. */
+function axis(unit) {
+  return { type: "custom", minMove: 0.01, formatter: (value) => grouped(Number(value.toFixed(2))) + unit };
+}
+
+/** Among months, a bare 14 reads as nothing. Null leaves the label to the library. */
+function dayTick(date, kind) {
+  if (kind !== LightweightCharts.TickMarkType.DayOfMonth) return null;
+  return new Date(`${date}T00:00Z`).toLocaleDateString("en", { month: "short", day: "numeric", timeZone: "UTC" });
+}
+
 function chartOptions() {
   const pointer = { color: colour("quiet"), labelBackgroundColor: colour("label") };
   return {
@@ -76,7 +87,7 @@ function chartOptions() {
     },
     grid: { vertLines: { visible: false }, horzLines: { color: colour("faint") } },
     rightPriceScale: { borderVisible: false, entireTextOnly: true, scaleMargins: { top: 0.1, bottom: 0.1 } },
-    timeScale: { borderColor: colour("rule"), minBarSpacing: 0.001, fixLeftEdge: true, fixRightEdge: true },
+    timeScale: { borderColor: colour("rule"), minBarSpacing: 0.001, tickMarkFormatter: dayTick, fixLeftEdge: true, fixRightEdge: true },
     crosshair: { horzLine: { visible: false, labelVisible: false }, vertLine: pointer },
     localization: { locale: "en-US", dateFormat: "yyyy-MM-dd" },
     // The wheel and an upward swipe scroll the page.
@@ -98,7 +109,7 @@ function followKeys(element, state, pick, point) {
   });
 }
 
-/** A primitive, in the library's word: what is drawn behind the lines. */
+/** A primitive, in the library's word: what is drawn along with the lines. */
 function dayMarks(chart, marks) {
   const [tick, accent, review] = ["tick", "accent", "review"].map(colour);
   const font = `600 11px ${getComputedStyle(document.body).fontFamily}`;
@@ -117,10 +128,11 @@ function dayMarks(chart, marks) {
         free = x + room + 8;
       }
     }
-    context.fillStyle = accent;
-    if (selected) context.fillRect(Math.min(place(selected), width - 1), 0, 1, height);
+    Object.assign(context, { fillStyle: accent, globalAlpha: 0.16 });
+    if (selected) context.fillRect(place(selected) - 3, 0, 7, height);
+    context.globalAlpha = 1;
   };
-  const view = { zOrder: () => "bottom", renderer: () => ({ draw: (target) => target.useMediaCoordinateSpace(draw) }) };
+  const view = { zOrder: () => "normal", renderer: () => ({ draw: (target) => target.useMediaCoordinateSpace(draw) }) };
   return {
     paneViews: () => [view],
     attached: ({ requestUpdate }) => (redraw = requestUpdate),

@@ -27,9 +27,13 @@ function fixed(text, places) {
   return grouped(fromUnits(units(text, places), places));
 }
 
+function decimalsOf(text) {
+  return (String(text).split(".")[1] ?? "").length;
+}
+
 /** Rounded only if it has more decimals than this. */
 function atMost(text, places) {
-  return (String(text).split(".")[1] ?? "").length > places ? fixed(text, places) : grouped(text);
+  return fixed(text, Math.min(places, decimalsOf(text)));
 }
 
 function percent(fraction, places = 2) {

@@ -8,7 +8,7 @@ const column = {
   text: (key, label, more) => ({ key, label, show: userText, ...more }),
   prose: (key, label, more) => ({ key, label, kind: "prose", show: userText, ...more }),
   figure: (key, label, show = grouped, more = {}) => ({ key, label, kind: "figure", show, ...more }),
-  rounded: (key, label, places, more) => column.figure(key, label, (cell) => atMost(cell, places), more),
+  rounded: (key, label, most, more) => column.figure(key, label, null, { most, ...more }),
   percent: (key, label, more) => column.figure(key, label, (cell) => percent(cell), more),
   points: (key, label, more) => column.figure(key, label, (cell) => signed(fixed(cell, 4)), more),
   day: (key = "date", label = "Date") => ({ key, label, show: (on) => h("a", { href: linkTo("levels", { on }) }, on) }),
@@ -40,7 +40,7 @@ function barColumn(key, rows) {
 
 /** A card with a table. With a `file` it downloads, with every column and digit. */
 function tableCard(title, table, columns, { file, search = false, first = 50, empty = "None.", above } = {}) {
-  const filled = columns.filter((each) => each && table.rows.some((row) => ![null, undefined, ""].includes([row[each.key]].flat()[0])));
+  const filled = columns.filter((each) => each && table.rows.some((row) => String(row[each.key] ?? ""))).map((each) => aligned(each, table.rows));
   const state = { query: "", sorted: null, direction: 1, shown: first };
   const [head, body, foot] = [h("tr"), h("tbody"), h("div.more", { "aria-live": "polite" })];
   const change = (changes) => {
@@ -56,6 +56,13 @@ function tableCard(title, table, columns, { file, search = false, first = 50, em
   return h("section.card", h("div.top", h("h2", title), tools), above, table.rows.length ? [grid, foot] : nothing(empty));
 }
 
+/** A rounded column shows as many decimals as its figures have, up to its `most`, so that they line up. */
+function aligned(each, rows) {
+  if (each.most === undefined) return each;
+  const places = rows.reduce((found, row) => Math.max(found, decimalsOf(row[each.key])), 0);
+  return { ...each, show: (cell) => fixed(cell, Math.min(places, each.most)) };
+}
+
 function headerCell(each, state, change) {
   const sort = () => change({ sorted: each, direction: state.sorted === each ? -state.direction : each.kind === "figure" ? -1 : 1 });
   const label = each.label ? h("button", { type: "button", onclick: sort }, each.label) : null;
@@ -69,7 +76,7 @@ function drawRows(table, columns, state, { head, body, foot }, change) {
   columns.forEach((each, at) => {
     head.children[at].ariaSort = each === state.sorted ? (state.direction > 0 ? "ascending" : "descending") : null;
   });
-  fill(body, rows.slice(0, state.shown).map((row) => h("tr", columns.map((each) => bodyCell(each, row)))));
+  fill(body, rows.slice(0, state.shown).map((row) => bodyRow(columns, row)));
   const rest = rows.length - state.shown;
   const more = () => {
     change({ shown: state.shown + ROWS_A_STEP });
@@ -77,6 +84,14 @@ function drawRows(table, columns, state, { head, body, foot }, change) {
   };
   const label = rest > ROWS_A_STEP ? `Show ${ROWS_A_STEP} more of ${grouped(rest)}` : `Show the other ${grouped(rest)}`;
   fill(foot, rest > 0 && h("button.slight", { type: "button", onclick: more }, label), !rows.length && nothing("No row matches."));
+}
+
+/** A phone has no room for prose beside the figures, so there it stands beneath them. */
+function bodyRow(columns, row) {
+  const prose = columns.filter((each) => each.kind === "prose" && String(row[each.key] ?? ""));
+  const line = (each) => h("div", prose.length > 1 && `${each.label}: `, each.show(row[each.key], row));
+  const beneath = prose.length > 0 && h("tr.beneath", h("td", { colspan: columns.length }, prose.map(line)));
+  return [h("tr", columns.map((each) => bodyCell(each, row))), beneath];
 }
 
 function bodyCell(each, row) {

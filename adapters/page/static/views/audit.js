@@ -15,7 +15,7 @@ async function auditView(page) {
   const columns = [
     column.text("date", "Date"),
     column.text("index", "Index"),
-    column.text("variant", "Variant", { show: words, minor: true }),
+    column.text("variant", "Variant", { show: words }),
     column.figure("published", "Published"),
     column.figure("restated", "Restated"),
     column.entries("position", "Entry"),

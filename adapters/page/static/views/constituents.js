@@ -32,7 +32,7 @@ async function constituentsView(page) {
     card(null, summary),
     h(
       "div.pair.uneven",
-      tableCard("Constituents", held, issueColumns, { file: `${page.index}-${on}-constituents`, search: true, first: 40 }),
+      tableCard("Constituents", held, issueColumns, { file: `${page.index}-${on}-constituents`, search: true, first: 33 }),
       tableCard("Sector weights", sectors, sectorColumns, { file: `${page.index}-${on}-sectors` }),
     ),
   ];

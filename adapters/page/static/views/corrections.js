@@ -68,7 +68,7 @@ async function causesCard(page, corrections) {
     column.entries("position", "Entry"),
     column.text("recorded_at", "Recorded", { show: tokyoTime, minor: true }),
     column.text("recorded_by", "By"),
-    column.text("type", "Event", { show: (type, row) => `${words(type)}, ${row.date}` }),
+    column.text("type", "Event", { kind: "name", show: (type, row) => `${words(type)}, ${row.date}` }),
     column.prose("reason", "Reason"),
     !REPORT && { key: "position", show: before },
   ];

@@ -11,7 +11,7 @@ async function journalView(page) {
   const filters = addressForm(
     "form.controls",
     { after: null },
-    h("input", { id: "type", name: "type", value: type, placeholder: "Type, such as split", "aria-label": "Type of event", autocapitalize: "off" }),
+    h("input", { id: "type", name: "type", value: type, placeholder: "Type of event", "aria-label": "Type of event", autocapitalize: "off" }),
     h("input.short", { id: "code", name: "code", value: code, placeholder: "Code", "aria-label": "Issue code" }),
     h("button", { id: "find" }, "Find"),
   );
@@ -24,18 +24,19 @@ async function journalView(page) {
   }
   const wanted = (row) => (!type || row.type === folded(type).replaceAll(" ", "_")) && (!code || folded(row.subject) === folded(code));
   const rows = REPORT ? lines.rows.filter(wanted) : lines.rows;
+  const details = (text, { status, reason }) => [status && badge(status, "caution"), reason && h("q", userText(reason)), userText(text)];
   const columns = [
     column.entries("position", "Entry"),
     column.text("date", "Date"),
-    column.text("type", "Event", { show: (name, row) => [words(name), row.status && badge(row.status, "caution")] }),
+    column.text("type", "Event", { show: words }),
     column.text("subject", "About"),
-    column.prose("details", "Details", { kind: "details", minor: true, show: (text, row) => [userText(text), row.reason && h("q", userText(row.reason))] }),
+    column.prose("details", "Details", { kind: "details", show: details }),
     column.text("recorded_by", "By", MINOR),
     column.text("recorded_at", "Recorded", { show: tokyoTime, minor: true }),
   ];
   return [
     heading("Journal", about, filters),
-    tableCard("Entries", { ...lines, rows }, columns, { file: "journal", empty: "No entry matches." }),
+    tableCard("Entries", { ...lines, rows: filtered ? rows : rows.toReversed() }, columns, { file: "journal", empty: "No entry matches." }),
     !REPORT && pager(rows, filtered, page.head.position),
   ];
 }
@@ -65,7 +66,10 @@ async function entryView(page, position) {
   const entry = await page.ask(`journal/${position}`);
   const [line] = await journalLines(page, [entry.position]);
   const { type, ...fields } = entry.event;
+  const maps = Object.entries(fields).filter(([, value]) => value?.constructor === Object);
   const single = Object.entries(fields).filter(([, value]) => value?.constructor !== Object);
+  const event = card("The event", facts(["Type", h("code", type)], ...single.map(([name, value]) => [words(name), userText(spelt(value))])));
+  const published = type === "levels_published" && fields.levels.constructor === Object;
   const record = facts(
     ["Status", line.status ? [badge(line.status, "caution"), " ", entryLinks(line.status.match(/\d+/)[0])] : badge("in force", "good")],
     ["Recorded", tokyoTime(entry.recorded_at)],
@@ -80,14 +84,26 @@ async function entryView(page, position) {
   const step = (id, text, to) => !REPORT && to > 0 && to <= page.head.position && h("a.button", { id, href: linkWith({ entry: to }) }, text);
   return [
     heading(`Entry ${grouped(entry.position)}`, words(type), step("earlier", "‹ Earlier", entry.position - 1), step("later", "Later ›", entry.position + 1)),
-    h("div.pair", card("The event", facts(...single.map(([name, value]) => [words(name), userText(spelt(value))]))), card("Its record", record)),
-    h("div.pair", Object.entries(fields).filter(([, value]) => value?.constructor === Object).map(([name, map]) => mapCard(name, map, entry.position))),
+    h("div.pair", h("div.stack", event, !published && maps.map(([name, map]) => mapCard(name, map, entry.position))), card("Its record", record)),
+    published && publicationCard(fields.levels, entry.position),
   ];
+}
+
+function publicationCard(levels, position) {
+  const rows = Object.entries(levels).map(([index, level]) => ({ index, ...level, divisor: level.divisors[0] }));
+  const columns = [
+    column.text("index", "Index"),
+    ...Object.entries(VARIANTS).map(([name, label]) => column.figure(name, label)),
+    column.rounded("market_value", "Market value", 2),
+    column.rounded("divisor", "Price divisor", 6),
+  ];
+  const table = { columns: ["index", ...Object.keys(VARIANTS), "market_value", "divisors", "constituents"], rows };
+  return tableCard("Levels", table, columns, { file: `entry-${position}-levels` });
 }
 
 function mapCard(name, map, position) {
   const rows = Object.entries(map).map(([key, value]) => ({ key, value: spelt(value) }));
-  const value = rows.every((row) => DECIMAL.test(row.value)) ? column.figure("value", "Value") : column.prose("value", "Value");
+  const value = rows.every((row) => DECIMAL.test(row.value)) ? column.rounded("value", "Value", 12) : column.prose("value", "Value");
   const options = { file: `entry-${position}-${name}`, search: rows.length > 15, first: 15 };
   return tableCard(words(name), { columns: ["key", "value"], rows }, [column.text("key", "For"), value], options);
 }

@@ -42,7 +42,7 @@ function reviewSummary(review) {
   return tiles(
     ["Status", words(review.status), review.entry ? ["recorded in ", entryLinks(review.entry)] : "not yet recorded"],
     ["Base date", review.base_date, `announced ${review.announcement_date}`],
-    ["Changes", `${count("added")} in, ${count("dropped")} out`, `${count("kept")} kept`],
+    ["Changes", `${count("added")} in, ${count("dropped")} out`, [`${count("kept")} kept`, count("withdrawn") > 0 && `, ${count("withdrawn")} withdrawn`]],
     ["Turnover", percent(review.turnover), "one way"],
   );
 }

@@ -58,7 +58,8 @@ function differingReviewsCard(table) {
     column.percent("actual_turnover", "Actual turnover"),
     column.percent("whatif_turnover", "What-if turnover"),
   ];
-  return tableCard("Reviews", table, columns);
+  const same = table.rows.every((row) => !row.only_actual.length && !row.only_whatif.length);
+  return tableCard("Reviews", table, columns, { above: same && notes(["both paths have the same constituents at each"]) });
 }
 
 async function editorCard(page, edits) {
