@@ -118,7 +118,9 @@ def _standing(index: Index, market: Market, dossier: Dossier) -> Iterator[Reason
     if not issue.listed:
         return
     inside = tuple(name for name in rules.universe if issue.code in market.universes[name])
-    if not inside:
+    if not any(market.universes[name] for name in rules.universe):
+        yield Reason(None, f"the book has no members of {' or '.join(rules.universe)}", ())
+    elif not inside:
         yield _outside(rules.universe, dossier)
     if issue.sector in rules.exclude_sectors or (rules.sectors and issue.sector not in rules.sectors):
         sector = (

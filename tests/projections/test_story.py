@@ -51,6 +51,7 @@ def test_holdings_say_who_is_in_and_how_much():
     market = TinyMarket().closes(START, A=10, B=20, C=30).launch(TOP20, holdings={"A": 3, "B": 1})
     told = Told(market.add("split", "2024-06-05", "A", old=1, new=2), "A", index=TOP20)
     assert told.why == "it is among the holdings that the index was launched with"
+    assert told.story.reasons[1].reason == "the book has no members of standard"
     assert told.steps == [("holdings at the launch", 6, ["index_launched", "split"])]
 
 
