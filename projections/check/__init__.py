@@ -29,12 +29,12 @@ def check(history: History, start: dt.date | None, end: dt.date | None) -> Table
         closes[scene.date] = scene.day.closes
         stale.watch(scene)
         faults += undeclared_dividends(scene)
-    faults += inspection.faults + stale.faults() + missing_days(timeline, closes)
+    faults = worst_first(faults + inspection.faults + stale.faults() + missing_days(timeline, closes))
     serious = sum(fault.serious for fault in faults)
     notes = [f"{len(faults):,} found from {first} to {last}, {serious:,} of them serious"]
     if faults and not timeline.launches:
         notes.append("no index is launched, so there are no effects to give")
-    return Table(Fault._fields, worst_first(faults), title=_TITLE, notes=tuple(notes), ok=not serious)
+    return Table(Fault._fields, faults, title=_TITLE, notes=tuple(notes), ok=not serious)
 
 
 _TITLE = "Likely faults"
