@@ -173,3 +173,10 @@ def test_so_many_new_issues_that_they_leave_the_others_nothing_is_an_error():
 
 def test_the_defaults_are_a_universe_as_an_index():
     assert (Rules().tracks, Rules().universe, Rules().base_value) == (True, ("topix",), Decimal(1000))
+
+
+def test_rules_that_select_nothing_are_an_error():
+    market = (
+        TinyMarket().issue("A", ffw="0.1").launch("mine", definition={"min_ffw": "0.2", "review_months": []})
+    )
+    assert "the rules select no issue: loosen them" in market.replay().faults[0]

@@ -287,3 +287,16 @@ def test_a_missing_input_is_named_with_its_mend(fields, cause):
     market.rows = [row for row in market.rows if row.get("annual", 1) is not None]
     (fault,) = market.replay().faults
     assert cause in fault
+
+
+def test_given_members_are_weighed_in_the_portfolios_of_their_months():
+    market = add_reit(focus_market(members=TWELVE | {"FEB"}), "FEB", 2, shares=3000)
+    assert [targets(market)[code] for code in ("FEB", "R03", "R12")] == ["0.0375", "0.0125", "0.05"]
+    (fault,) = add_stock(focus_market(members=TWELVE | {"FEB"}), "FEB", 2).replay().faults
+    assert "the fiscal year of FEB fits no portfolio: record fiscal_year_changed, or give factors" in fault
+
+
+def test_given_members_need_forecasts_or_portfolio_weights():
+    market = focus_market(members=TWELVE)
+    market.rows = [row for row in market.rows if row["type"] != "dividend_forecast"]
+    assert "no selected issue has a dividend forecast: import" in market.replay().faults[0]

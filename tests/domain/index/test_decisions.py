@@ -132,3 +132,15 @@ def test_a_factor_cannot_be_revised_on_holdings_of_unknown_scale():
     run = market.add("factor_revised", DAY, "A", index="topix", factor="0.5").replay()
     assert run.shares(DAY) == {"A": 3}
     assert run.warnings == ["the factor of A is not revised: topix holds it to an unknown scale"]
+
+
+@pytest.mark.parametrize(
+    ("factors", "cause"),
+    [
+        (None, "there is no price by the base date for X"),
+        ({"X": 1}, "there is no price or share count for X"),
+    ],
+)
+def test_a_list_that_names_an_issue_without_a_price_stops_the_index(factors, cause):
+    market = decided(high_dividend_market().issue("X", close=None, universes=()), "X", factors=factors)
+    assert cause in market.replay().stop().text

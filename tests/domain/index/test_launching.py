@@ -77,3 +77,12 @@ def test_a_launch_that_lacks_an_input_names_it(market, cause):
     (fault,) = run.faults
     assert f"cannot start on 2024-06-03: {cause}" in fault
     assert (run.stop().text, run.days[DAY].closes) == (fault, {})
+
+
+def test_a_review_under_way_is_skipped_if_the_book_begins_after_its_base_date():
+    run = high_dividend_market(members=[(11, 60)], start="06-03").replay("2024-06-28")
+    assert run.members("2024-06-28") == codes("H", (11, 60))
+    assert run.warnings == [
+        "the review of high-dividend-40 effective 2024-06-28 is skipped: "
+        "there are no prices by its base date, 2024-05-31"
+    ]

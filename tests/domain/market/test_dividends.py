@@ -169,3 +169,10 @@ def test_dividends_as_large_as_the_index_stop_it():
     stop = estimate(two_issues(), "2024-06-04", 2000).replay(EX).stop()
     assert (stop.day.isoformat(), stop.ended) == (EX, False)
     assert "exceed its market value: correct their amounts" in stop.text
+
+
+def test_older_dividends_are_forgotten_so_that_a_state_stays_small():
+    market = two_issues()
+    for ex in ("2021-06-10", "2022-06-09", "2022-06-10", EX):
+        declare(market, ex[:4] + "-06-01", 1, ex)
+    assert [day.isoformat() for day in market.replay(EX).state.market.dividends["A"]] == ["2022-06-10", EX]

@@ -94,3 +94,17 @@ def test_lists_of_issues_imply_transfers_sector_changes_and_delistings():
     run = market.add("issues_reported", "2024-06-06", markets=markets, complete=True).replay()
     assert [run.members(date) for date in (DAY, NEXT, "2024-06-06")] == [set("ABCD"), set("BCD"), set("BC")]
     assert (run.state.market.universes["standard"], run.state.market.issues["B"].sector) == ({"A"}, "7050")
+
+
+def test_a_lists_size_classes_set_the_topix_family():
+    market = two_issues().launch("topix-100", on=DAY)
+    markets = dict.fromkeys("AB", "prime")
+    market.add("issues_reported", DAY, markets=markets, size_classes={"A": "core30", "B": "large70"})
+    run = market.add("issues_reported", NEXT, markets=markets, size_classes={"B": "none"}).replay()
+    assert [run.members(date, "topix-100") for date in (DAY, NEXT)] == [{"A", "B"}, {"A"}]
+    assert run.members(NEXT, "topix") == {"A"}
+
+
+def test_real_share_counts_do_not_mix_with_a_nominal_topix():
+    run = from_weights().issue("C", on=DAY, base_price=1000).replay()
+    assert (run.members(DAY), len(run.warnings)) == ({"A", "B"}, 1)
