@@ -18,6 +18,7 @@ SCENARIOS = (
     _scenario("wrong-close", "gallery.wrong_close:run", "A wrong close is corrected after publication."),
     _scenario("dividend-cut", "gallery.dividend_cut:run", "A dividend cut changes June's review."),
     _scenario("cap", "gallery.cap:run", "A cap of 10% against 5%, and a sweep of others."),
+    _scenario("load", "load.command:load", "Many clients read and write through the service at once."),
     _scenario("benchmark", "benchmark.command:benchmark", "Measure speed and memory against the targets."),
 )
 

@@ -31,9 +31,13 @@ function decimalsOf(text) {
   return (String(text).split(".")[1] ?? "").length;
 }
 
-/** Rounded only if it has more decimals than this. */
-function atMost(text, places) {
-  return fixed(text, Math.min(places, decimalsOf(text)));
+function wholeDigitsOf(text) {
+  return String(text).replace("-", "").split(".")[0].length;
+}
+
+/** A divisor may be in the trillions or in the tens, so it is rounded to a number of digits. */
+function toDigits(text, digits) {
+  return fixed(text, Math.min(decimalsOf(text), Math.max(2, digits - wholeDigitsOf(text))));
 }
 
 function percent(fraction, places = 2) {
@@ -45,7 +49,7 @@ function yen(text) {
   const count = units(text, 0);
   const digits = String(count < 0n ? -count : count).length;
   const [power, name] = [[12, "tn"], [9, "bn"], [6, "m"]].find(([least]) => digits > least) ?? [];
-  const size = power ? `${fixed(fromUnits(count, power), 2)} ${name}` : grouped(String(count));
+  const size = power ? `${fixed(fromUnits(count, power), 2)} ${name}` : toDigits(text, 0);
   return size.replace(/^−?/, "$&¥");
 }
 

@@ -53,14 +53,15 @@ function tableCard(title, table, columns, { file, search = false, first = 50, em
   if (filter) filter.addEventListener("input", () => change({ query: folded(filter.value), shown: first }));
   const grid = h("div.scroll", { tabindex: 0, role: "group", "aria-label": title }, h("table", h("thead", head), body));
   const tools = table.rows.length > 0 && h("div.controls", filter, file && downloadButton(table, file));
-  return h("section.card", h("div.top", h("h2", title), tools), above, table.rows.length ? [grid, foot] : nothing(empty));
+  return h("section.card", h("div.top", h("h2", title), tools), above, notes(table.notes ?? []), table.rows.length ? [grid, foot] : nothing(empty));
 }
 
-/** A rounded column shows as many decimals as its figures have, up to its `most`, so that they line up. */
+/** A rounded column's figures line up. They keep its `most` decimals, or more if they are all small. */
 function aligned(each, rows) {
   if (each.most === undefined) return each;
-  const places = rows.reduce((found, row) => Math.max(found, decimalsOf(row[each.key])), 0);
-  return { ...each, show: (cell) => fixed(cell, Math.min(places, each.most)) };
+  const greatest = (of) => rows.reduce((found, row) => Math.max(found, of(row[each.key] ?? 0)), 0);
+  const places = Math.min(greatest(decimalsOf), Math.max(each.most, 6 - greatest(wholeDigitsOf)));
+  return { ...each, show: (cell) => fixed(cell, places) };
 }
 
 function headerCell(each, state, change) {

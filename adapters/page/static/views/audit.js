@@ -26,7 +26,7 @@ async function auditView(page) {
     ["Publications", grouped(audit.publications)],
     ["Days restated", grouped(restated)],
   );
-  const options = { file: "restatements", search: true, first: 15, empty: "No published level has been restated.", above: notes(audit.restatements.notes) };
+  const options = { file: "restatements", search: true, first: 15, empty: "No published level has been restated." };
   return [
     top,
     card(null, verdict(audit), summary, facts(["Head hash", h("code", audit.head)]), notes(audit.notes)),

@@ -17,7 +17,7 @@ async function correctionsView(page) {
   }
   const [levels, published, all] = answers;
   if (!published.rows.length) return [top, slider, card(null, nothing("No level of this index has been published."))];
-  const corrections = { ...all, rows: all.rows.filter((row) => row.variant === variant) };
+  const corrections = { ...all, notes: all.rows.length ? all.notes : [], rows: all.rows.filter((row) => row.variant === variant) };
   const columns = [
     column.day(),
     column.figure("published", "Published"),
@@ -33,7 +33,7 @@ async function correctionsView(page) {
     warnings(levels),
     card(null, correctionsChart(page, levels.rows, published.rows, corrections.rows, variant)),
     await causesCard(page, corrections.rows),
-    tableCard("Days that differ", corrections, columns, { file: `${page.index}-corrections`, first: 15, empty, above: corrections.rows.length > 0 && notes(all.notes) }),
+    tableCard("Days that differ", corrections, columns, { file: `${page.index}-corrections`, first: 15, empty }),
   ];
 }
 
@@ -68,7 +68,7 @@ async function causesCard(page, corrections) {
     column.entries("position", "Entry"),
     column.text("recorded_at", "Recorded", { show: tokyoTime, minor: true }),
     column.text("recorded_by", "By"),
-    column.text("type", "Event", { kind: "name", show: (type, row) => `${words(type)}, ${row.date}` }),
+    column.text("type", "Event", { kind: "name", show: (type, row) => [words(type), " ", h("small", row.date)] }),
     column.prose("reason", "Reason"),
     !REPORT && { key: "position", show: before },
   ];

@@ -49,7 +49,7 @@ function bridge(day) {
 /** The first and last few of rows that run from the largest gain to the largest loss. */
 function extremes(table) {
   const { rows } = table;
-  return { ...table, rows: rows.length > 2 * MOVERS ? [...rows.slice(0, MOVERS), ...rows.slice(-MOVERS)] : rows };
+  return { rows: rows.length > 2 * MOVERS ? [...rows.slice(0, MOVERS), ...rows.slice(-MOVERS)] : rows };
 }
 
 function moversCard(day) {
@@ -64,16 +64,16 @@ function sectorsCard(day) {
 }
 
 function divisorSum(change) {
-  const figure = (text, places) => h("span", { title: text }, atMost(text, places));
-  if (change.old_divisor === null) return facts(["First divisor", figure(change.new_divisor, 6)]);
+  const figure = (text) => h("span", { title: text }, toDigits(text, 12));
+  if (change.old_divisor === null) return facts(["First divisor", figure(change.new_divisor)]);
   return h(
     "div.divisor",
     tiles(
-      ["Old divisor", figure(change.old_divisor, 2)],
+      ["Old divisor", figure(change.old_divisor)],
       ["Market value", h("span", { title: change.market_value }, yen(change.market_value))],
       ["Amounts", h("span", { title: change.amounts }, signed(yen(change.amounts)))],
       change.dividends !== "0" && ["Dividends", h("span", { title: change.dividends }, yen(change.dividends))],
-      [`New divisor, ${change.when}`, figure(change.new_divisor, 2)],
+      [`New divisor, ${change.when}`, figure(change.new_divisor)],
     ),
     h("p.quiet", "New divisor = old divisor × (market value + amounts − dividends) ÷ market value"),
   );
@@ -116,5 +116,5 @@ function contributionsCard(table, file) {
     column.points("points", "Points"),
     column.entries(),
   ];
-  return tableCard("Contributions", table, columns, { file, search: true, first: 10, above: notes(table.notes) });
+  return tableCard("Contributions", table, columns, { file, search: true, first: 10 });
 }

@@ -1,0 +1,1 @@
+"""Many clients at once against `kijun serve`, on loopback."""
