@@ -22,6 +22,7 @@ from ..store import Journal
 from . import arguments, importing, whatifs
 from .arguments import Date, KnownAt, Number
 from .cache import Cache, default_path
+from .collector import uncollected
 from .live import LiveSession
 from .planning import plan_facts, plan_retraction
 from .questions import Questions
@@ -76,6 +77,7 @@ class Book(Questions):
     def __repr__(self) -> str:
         return f"<Book {self.location}>"
 
+    @uncollected
     def record(
         self,
         *events: ev.Event | Mapping[str, Any],
@@ -98,6 +100,7 @@ class Book(Questions):
         drafts, unread = _drafts(events)
         return self._writer.write(lambda h: plan_facts(h, drafts, correct=correct, unread=unread), act)
 
+    @uncollected
     def import_files(
         self,
         *sources: object,
@@ -110,6 +113,7 @@ class Book(Questions):
         act = evolve(self._act(user, reason, correct), dry_run=dry_run)
         return importing.import_files(self._reader, self._writer, sources, act, correct=correct)
 
+    @uncollected
     def launch(
         self,
         index: str,
@@ -143,10 +147,12 @@ class Book(Questions):
         receipt = self._writer.write(lambda h: plan_facts(h, [Draft(event, source)], correct=correct), act)
         return evolve(receipt, notes=(*notes, *receipt.notes))
 
+    @uncollected
     def retract(self, position: int, *, reason: str, user: str | None = None) -> Receipt:
         """Record that an entry no longer counts. The entry itself stays, as does every earlier answer."""
         return self._writer.write(lambda h: plan_retraction(h, position), self._act(user, reason, True))
 
+    @uncollected
     def record_review(
         self, index: str, on: Date, *, reason: str | None = None, user: str | None = None
     ) -> Receipt:
@@ -157,6 +163,7 @@ class Book(Questions):
         name, day = arguments.index(index), arguments.date(on)
         return self._writer.write(lambda h: plan_review(h, name, day), self._act(user, reason, False))
 
+    @uncollected
     def publish(
         self,
         through: Date,
@@ -177,6 +184,7 @@ class Book(Questions):
             raise Refused("publishing in spite of faults needs a reason: give --reason")
         return self._writer.write(lambda h: _plan_publication(h, day, restate, force), act)
 
+    @uncollected
     def live(self, on: Date | None = None, *, interval: Number | float = 15) -> LiveSession:
         """Open a day for trades and quotes: by default, the one after the last with prices.
 
@@ -188,6 +196,7 @@ class Book(Questions):
         length = dt.timedelta(seconds=float(seconds))
         return LiveSession(self._reader, self.record, arguments.optional_date(on), length)
 
+    @uncollected
     def save_whatif(
         self, edits: whatifs.WhatIf, location: _Path, *, known_at: KnownAt = None, user: str | None = None
     ) -> Receipt:

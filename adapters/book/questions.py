@@ -26,6 +26,7 @@ from .. import readers
 from ..store import Head, Subscription
 from . import arguments, auditing, searching
 from .arguments import Date, KnownAt, Number
+from .collector import uncollected
 from .reading import Reader
 from .whatifs import WhatIf, tables_of
 
@@ -50,6 +51,7 @@ class Questions:
         last = next(store.entries(position - 1, position)) if position else None
         return Head(position, store.hash_at(position), last.recorded_at if last else None)
 
+    @uncollected
     def levels(
         self,
         index: str,
@@ -63,6 +65,7 @@ class Questions:
         history, of = self._history(known_at), levels.published_levels if as_published else levels.levels
         return _stamped(of(history, arguments.index(index), *_period(start, end)), history)
 
+    @uncollected
     def constituents(
         self, index: str, on: Date, *, known_at: KnownAt = None
     ) -> Table[constituents.Constituent]:
@@ -72,11 +75,13 @@ class Questions:
             constituents.constituents(history, arguments.index(index), arguments.date(on)), history
         )
 
+    @uncollected
     def sectors(self, index: str, on: Date, *, known_at: KnownAt = None) -> Table[SectorWeight]:
         """The index's weight in each sector at a day's close, the heaviest first."""
         history = self._history(known_at)
         return _stamped(sectors(history, arguments.index(index), arguments.date(on)), history)
 
+    @uncollected
     def turnover(
         self, index: str, *, start: Date | None = None, end: Date | None = None, known_at: KnownAt = None
     ) -> Table[Turnover]:
@@ -84,6 +89,7 @@ class Questions:
         history = self._history(known_at)
         return _stamped(turnover(history, arguments.index(index), *_period(start, end)), history)
 
+    @uncollected
     def adjustments(
         self,
         index: str,
@@ -101,6 +107,7 @@ class Questions:
         )
         return _stamped(adjustments.adjustments(history, name, *_period(start, end), number), history)
 
+    @uncollected
     def explain(
         self, index: str, on: Date, *, variant: str = "price", known_at: KnownAt = None
     ) -> Explanation:
@@ -108,16 +115,19 @@ class Questions:
         history, number = self._history(known_at), levels.variant_number(variant)
         return _all_stamped(explain(history, arguments.index(index), arguments.date(on), number), history)
 
+    @uncollected
     def story(self, index: str, code: str, on: Date, *, known_at: KnownAt = None) -> Story:
         """Why an issue is in the index or out at a day's close, and how its index shares came about."""
         history, issue = self._history(known_at), arguments.read("code", values.code, code)
         return _all_stamped(story(history, arguments.index(index), issue, arguments.date(on)), history)
 
+    @uncollected
     def review(self, index: str, on: Date, *, known_at: KnownAt = None) -> Review:
         """The review effective on a day or next after it. Past the book's last prices it is a preview."""
         history = self._history(known_at)
         return _all_stamped(review(history, arguments.index(index), arguments.date(on)), history)
 
+    @uncollected
     def reconcile(
         self,
         index: str,
@@ -142,6 +152,7 @@ class Questions:
         )
         return _stamped(reconciliation.reconcile(history, name, theirs, number, tolerance), history)
 
+    @uncollected
     def whatif(
         self,
         edits: WhatIf,
@@ -179,6 +190,7 @@ class Questions:
         address = arguments.optional_text("scheduler", scheduler)
         return running.sweep(self._reader, position, grid, question, count, address)
 
+    @uncollected
     def corrections(
         self,
         index: str | None = None,
@@ -191,6 +203,7 @@ class Questions:
         history, name = self._history(known_at), None if index is None else arguments.index(index)
         return _stamped(corrections.corrections(history, name, *_period(start, end)), history)
 
+    @uncollected
     def check(
         self, *, start: Date | None = None, end: Date | None = None, known_at: KnownAt = None
     ) -> Table[Fault]:
@@ -198,11 +211,13 @@ class Questions:
         history = self._history(known_at)
         return _stamped(check(history, *_period(start, end)), history)
 
+    @uncollected
     def indices(self, *, known_at: KnownAt = None) -> Table[indices.Listing]:
         """The launched indices with their last levels, then the other built-in definitions."""
         history = self._history(known_at)
         return _stamped(indices.indices(history), history)
 
+    @uncollected
     def log(
         self,
         *,
@@ -233,6 +248,7 @@ class Questions:
         """The journal as lines of JSON. Imported into an empty book, they give the same head."""
         return self._reader.journal.export(self._reader.journal.resolve(arguments.known_at(known_at)))
 
+    @uncollected
     def audit(self, *, head: str | None = None, known_at: KnownAt = None) -> Audit:
         """Verify the chain and calculate every publication again. `head` is a hash kept elsewhere."""
         return auditing.audit(self._reader.journal, head, arguments.known_at(known_at), self._reader.progress)

@@ -14,6 +14,7 @@ from ...projections.comparison import compare
 from ...projections.comparison.sweeps import Outcome
 from ...projections.history import History
 from ..book.cache import Cache, default_path
+from ..book.collector import uncollected
 from ..book.reading import Reader
 from ..logs import log
 from ..store import Journal
@@ -72,6 +73,7 @@ class Job:
     variant: Variant
 
 
+@uncollected
 def work(job: Job) -> Outcome:
     """A worker keeps nothing between jobs: the book opens in milliseconds from its snapshots."""
     try:
