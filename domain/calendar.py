@@ -39,6 +39,7 @@ class Calendar:
         self._closed = dict(recorded or {})
         self._changes = {_HALTED: "halted", **(changes or {})}
         self._month_ends: dict[tuple[int, int], dt.date] = {}
+        self._sums: dict[tuple[dt.date, int], dt.date] = {}
 
     def is_open(self, day: dt.date) -> bool:
         """Whether it is a business day. A halted day is one."""
@@ -63,9 +64,12 @@ class Calendar:
 
     def plus(self, day: dt.date, business_days: int) -> dt.date:
         """The nth business day after a day, or before it for a negative n."""
-        for _ in range(abs(business_days)):
-            day = self.on_or_after(day + DAY) if business_days > 0 else self.on_or_before(day - DAY)
-        return day
+        if (found := self._sums.get((day, business_days))) is None:
+            found = day
+            for _ in range(abs(business_days)):
+                found = self.on_or_after(found + DAY) if business_days > 0 else self.on_or_before(found - DAY)
+            self._sums[day, business_days] = found
+        return found
 
     def month_end(self, day: dt.date, months_later: int = 0) -> dt.date:
         """The last business day of this day's month, or of a later or earlier one."""

@@ -3,6 +3,7 @@
 import datetime as dt
 import functools
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -56,6 +57,8 @@ def _row(event: Any) -> tuple[int, int, int, int, int]:
         if event.absorbed:
             return KINDS[kind], date, date, key_of(event.absorbed), date
         return KINDS[kind], date, date, key_of(event.code), 0
+    if kind is ev.DividendForecast or kind is ev.FloatChanged:
+        return KINDS[kind], date, date, key_of(event.code), 0
     subject = key_of(event.code) if isinstance(event, ev.IssueEvent) else 0
     linked = event.adjusted_through.toordinal() if kind is ev.PricesRecorded and event.adjusted_through else 0
     return KINDS[kind], date, first_day(event), subject, linked
@@ -93,7 +96,7 @@ class Catalogue:
     @classmethod
     def of(cls, events: Sequence[ev.Event], after: int, superseded: Iterable[tuple[int, int]]) -> "Catalogue":
         """The part for events at the positions that follow `after`, to be `joined` to what precedes it."""
-        columns = np.array(list(map(_row, events)), np.uint32).reshape(-1, 5).T
+        columns = np.fromiter(chain.from_iterable(map(_row, events)), np.uint32).reshape(-1, 5).T
         retractions = np.flatnonzero(columns[0] == KINDS[ev.Retracted]).tolist()
         retracted = [
             (after + n + 1, e.position) for n in retractions if isinstance(e := events[n], ev.Retracted)

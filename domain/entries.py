@@ -5,6 +5,7 @@ import datetime as dt
 from attrs import define, frozen
 
 from .events import Event
+from .pickling import compact
 
 
 @frozen
@@ -41,6 +42,7 @@ class Entry:
     event: Event
 
 
+@compact
 @define
 class Fact:
     """An event in force, and the position that explanations cite for it."""

@@ -1,6 +1,6 @@
 """Between reviews: how constituents follow splits, share changes, removals and successions."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from decimal import Decimal
 
 from ..market.issue import Issue
@@ -28,7 +28,16 @@ def follow(index: Index, market: Market, moves: Moves) -> None:
     if tracks:
         if moves.reweighted and set(index.rules.universe) <= set(TOPIX_FAMILY):
             hold_universe(index, market)
-        track(index, market, moves.changes)
+        track(index, market, _in_doubt(index, market, moves.changes))
+
+
+def _in_doubt(index: Index, market: Market, codes: Collection[str]) -> list[str]:
+    """Those that may have to enter or leave. Most of a day's changes are to issues that do neither."""
+    rules, issues = index.rules, market.issues
+    inside = set().union(*(market.universes[name].intersection(codes) for name in rules.universe))
+    if rules.sectors or rules.exclude_sectors or rules.exclude_holding_companies:
+        inside = {code for code in inside if passes_filters(issues[code], rules)}
+    return [c for c in codes if (c in inside) != (c in index.constituents) or c in index.overrides]
 
 
 def _carry(index: Index, change: Change) -> None:
@@ -82,9 +91,7 @@ def _join_and_leave(index: Index, market: Market, moves: Moves, tracks: bool) ->
 
 def _takes(index: Index, market: Market, survivor: str) -> bool:
     universes = index.rules.survivor_universe
-    return index.rules.survivors and (
-        not universes or any(survivor in market.universes[u] for u in universes)
-    )
+    return index.rules.survivors and (not universes or market.is_in(survivor, universes))
 
 
 def _admit_child(index: Index, child: Issue, parent: str, ratio: Decimal) -> None:
@@ -113,11 +120,7 @@ def _admit_heir(index: Index, market: Market, heir: Issue, predecessors: list[st
 
 def _standing(index: Index, market: Market, code: str) -> tuple[bool, bool]:
     """Whether an issue is in the index's universe, and whether it passes its filters."""
-    rules = index.rules
-    inside = code in market.universes[rules.universe[0]] or any(
-        code in market.universes[name] for name in rules.universe[1:]
-    )
-    return inside, passes_filters(market.issues[code], rules)
+    return market.is_in(code, index.rules.universe), passes_filters(market.issues[code], index.rules)
 
 
 def override(index: Index, market: Market, code: str, *, wanted: bool) -> None:

@@ -8,11 +8,13 @@ from attrs import define, frozen
 
 from ..market.moves import Cause
 from ..numbers import CONTEXT, ZERO, round_level
+from ..pickling import compact
 
 # Price, total return and net total return.
 Variants = tuple[Decimal, Decimal, Decimal]
 
 
+@compact
 @define
 class Close:
     """An index at a day's close. `dividends` are the day's, gross, true-ups included."""

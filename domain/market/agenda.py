@@ -83,6 +83,8 @@ _ON_ITS_DATE: dict[type[ev.Event], tuple[_Step, ...]] = {
     ev.PricesShocked: (pricing.begin_shock,),
     ev.WeightsReported: (reports.report_weights,),
 }
+_DESIGNATIONS = (ev.SpecialAlertDesignated, ev.DelistingDesignated)
+_ANNOUNCED = (ev.Delisted, ev.MarketTransferred)
 
 
 def schedule(market: Market, fact: Fact, calendar: Calendar) -> None:
@@ -100,14 +102,14 @@ def schedule(market: Market, fact: Fact, calendar: Calendar) -> None:
         return
     for step in _ON_ITS_DATE.get(type(event), ()):
         _put(market, event.date, step, fact)
-    if isinstance(event, ev.SpecialAlertDesignated | ev.DelistingDesignated):
+    if isinstance(event, _DESIGNATIONS):
         due = calendar.plus(calendar.on_or_after(event.date), REMOVAL_AFTER_DESIGNATION)
         _put(market, due, listings.remove_designated, fact)
     elif isinstance(event, ev.HoldingStatusChanged):
         _put(
             market, event.adjust_on or calendar.month_end(event.date, 1), listings.change_holding_status, fact
         )
-    elif isinstance(event, ev.Delisted | ev.MarketTransferred):
+    elif isinstance(event, _ANNOUNCED):
         if event.announced:
             _put(market, event.announced, listings.announce, fact)
         if isinstance(event, ev.Delisted) and event.successor_lists_on:

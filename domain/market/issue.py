@@ -7,11 +7,13 @@ from decimal import Decimal
 from attrs import define
 
 from ..numbers import ONE
+from ..pickling import compact
 
 FLOAT_FACTORS = ("ffw", "liquidity", "cap", "transition")
 
 
-@define(eq=False, slots=False)  # without slots, a snapshot of thousands loads several times faster
+@compact
+@define(eq=False)
 class Issue:
     """What is known of a code. It exists before its listing and after, with `listed` false."""
 

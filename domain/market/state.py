@@ -1,6 +1,7 @@
 """The Market aggregate's state, and the few verbs that its rules are written in."""
 
 import datetime as dt
+from collections.abc import Iterable
 from decimal import Decimal
 
 from attrs import Factory, define
@@ -9,12 +10,14 @@ from ..entries import Fact
 from ..events import PricesShocked
 from ..kernel import MAX_REFERENCE_PRICE, PriceBoard
 from ..numbers import ONE
+from ..pickling import compact
 from ..universes import TOPIX, TOPIX_FAMILY, UNIVERSES
 from .issue import Issue
 from .moves import Change, Moves
 
 
-@define(slots=False)
+@compact
+@define
 class Dividend:
     """One ex-date of one code: the amount expected, the amount declared, and what indices took."""
 
@@ -97,6 +100,12 @@ class Market:
             self.universes[name].discard(issue.code)
             self.moves.leavers.append((issue.code, name))
             issue.left = (*(pair for pair in issue.left if pair[0] != name), (name, self.day))
+
+    def is_in(self, code: str, universes: Iterable[str]) -> bool:
+        for name in universes:  # noqa: SIM110 (any() takes three times as long)
+            if code in self.universes[name]:
+                return True
+        return False
 
     def universes_of(self, code: str) -> list[str]:
         return [name for name, members in self.universes.items() if code in members]

@@ -12,13 +12,15 @@ from ..market.dividends import declared_dividends
 from ..market.issue import Issue
 from ..market.state import Market
 from ..numbers import CONTEXT, ZERO
+from ..pickling import compact
 from ..rules import Rules
 
 # Equal yields must compare as equal, though a restated dividend need not terminate.
 _YIELD_STEP = Decimal("1e-40")
 
 
-@define(slots=False)  # as for Issue: snapshots load faster
+@compact
+@define
 class Candidate:
     """None is a figure that the book does not have. `barred` says why an issue is not eligible."""
 
@@ -96,7 +98,7 @@ def candidate_of(
         sized = issue.counted_shares(rules.omitted_factors)
     return Candidate(
         *(issue.code, price, issue.shares, sized, issue.ffw, issue.fiscal_month, is_reit),
-        in_universe=any(issue.code in market.universes[name] for name in rules.universe),
+        in_universe=market.is_in(issue.code, rules.universe),
         barred=_bar(issue, rules, market.day),
         dividend=_dividend(market, issue, rules, last_base),
     )
