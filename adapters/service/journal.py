@@ -66,7 +66,7 @@ async def journal(
             after=after, limit=limit, type=type, code=code, start=start, end=end, known_at=known_at
         )
 
-    return await desk.answer(desk.lanes.days, ask, format)
+    return await desk.answer(desk.lanes.pages, ask, format)
 
 
 @get("/journal/{position:int}", gives=Entry)

@@ -48,6 +48,7 @@ class Lanes:
         # Reading rows of the journal replays nothing.
         self.rows = Lane("reads of the journal", 2, limits.WAITING)
         self.streams = Lane("reads for streams", 2, limits.STREAMS)
+        self.pages = Lane("pages of the journal", 2, limits.WAITING)
         self.days = Lane("questions", 4, limits.WAITING)
         self.periods = Lane("questions about a period", 2, limits.WAITING)
         self.whatifs = Lane("what-ifs", limits.WHATIFS, 0)

@@ -1,4 +1,4 @@
-"""The clients: each reads and appends without a pause, one also closes each day, and one follows the stream."""
+"""The clients: each reads and appends without a pause, one also closes days, and one follows the stream."""
 
 import json
 import random
@@ -57,7 +57,7 @@ class Client:
         self._send(kind, paths.get(kind, f"{_INDEX}/{kind}?on={day.date}"))
 
     def _append(self, fact: Mapping[str, str]) -> None:
-        """A quarter expect a position, and so may lose a race. A quarter are sent twice, as after a timeout."""
+        """A quarter expect a position, and so may lose a race. A quarter are sent twice."""
         key, way = f"{self.name}-{len(self.seconds['append'])}", self._chance.randrange(4)
         body: dict[str, Any] = {"events": [{**fact, "id": key}]}
         if way == 0 and (health := self._send("health", "/v1/health")):

@@ -93,7 +93,7 @@ def _discrepancies(
 ) -> Iterator[str]:
     entries, names = list(book.entries(start)), {client.name for client in clients}
     recorded = Counter(
-        (e.recorded_by, e.event.id) for e in entries if (e.event.id or "").partition("-")[0] in names
+        (e.recorded_by, str(e.event.id)) for e in entries if (e.event.id or "").partition("-")[0] in names
     )
     acknowledged = Counter((client.name, key) for client in clients for key in client.acknowledged)
     yield from (f"{key} was acknowledged to {name} and is lost" for name, key in acknowledged - recorded)

@@ -1,0 +1,1 @@
+from services import recorded, service, writable  # noqa: F401
