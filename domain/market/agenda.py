@@ -4,6 +4,8 @@ import datetime as dt
 from collections.abc import Callable
 from typing import Any
 
+from attrs import evolve
+
 from .. import events as ev
 from ..calendar import DAY, Calendar
 from ..entries import Fact
@@ -47,8 +49,7 @@ MORNING: tuple[_Step, ...] = (
     listings.change_holding_status,
     listings.announce,
     listings.transfer,
-    listings.add_members,
-    listings.remove_members,
+    listings.change_members,
     listings.designate,
     listings.remove_designated,
     listings.delist,
@@ -59,7 +60,7 @@ MORNING: tuple[_Step, ...] = (
     dividends.true_up,
     dividends.note_annual,
 )
-_STEPS = (*MORNING, pricing.begin_shock, reports.report_weights)
+_STEPS = (*MORNING, pricing.begin_shock, reports.report_weights, reports.warn_of_stale_prices)
 _ORDER = {step: number for number, step in enumerate(_STEPS)}
 
 # What happens on an event's own date. `schedule` adds what happens on other days.
@@ -73,7 +74,6 @@ _ON_ITS_DATE: dict[type[ev.Event], tuple[_Step, ...]] = {
     ev.SectorChanged: (listings.change_sector,),
     ev.FiscalYearChanged: (listings.change_fiscal_year,),
     ev.MarketTransferred: (listings.transfer,),
-    ev.MembershipChanged: (listings.add_members, listings.remove_members),
     ev.SpecialAlertDesignated: (listings.designate,),
     ev.SpecialAlertLifted: (listings.designate,),
     ev.DelistingDesignated: (listings.designate,),
@@ -100,11 +100,18 @@ def schedule(market: Market, fact: Fact, calendar: Calendar) -> None:
         elif type(event) is ev.DividendDeclared:
             _put(market, dividends.true_up_day(event, calendar), dividends.true_up, fact)
         return
+    if type(event) is ev.MembershipChanged:
+        # In two halves, so that every addition of a date can come before its removals.
+        for half in (evolve(event, remove=()), evolve(event, add=())):
+            _put(market, event.date, listings.change_members, Fact(fact.position, half))
+        return
     for step in _ON_ITS_DATE.get(type(event), ()):
         _put(market, event.date, step, fact)
     if isinstance(event, _DESIGNATIONS):
         due = calendar.plus(calendar.on_or_after(event.date), REMOVAL_AFTER_DESIGNATION)
         _put(market, due, listings.remove_designated, fact)
+    elif isinstance(event, ev.WeightsReported) and not calendar.is_halted(event.date):
+        _put(market, event.date, reports.warn_of_stale_prices, fact)
     elif isinstance(event, ev.HoldingStatusChanged):
         _put(
             market, event.adjust_on or calendar.month_end(event.date, 1), listings.change_holding_status, fact
@@ -169,6 +176,6 @@ def _share_change_order(fact: Fact) -> tuple[object, ...]:
 
 def _order(fact: Fact) -> tuple[object, ...]:
     event = fact.event
-    # On one date a declaration follows an estimate, and a lifted alert its designation.
-    later = type(event) is ev.DividendDeclared or type(event) is ev.SpecialAlertLifted
+    # On one date a declaration follows an estimate, a lifted alert its designation, and a removal an addition.
+    later = type(event) in (ev.DividendDeclared, ev.SpecialAlertLifted) or bool(getattr(event, "remove", ()))
     return (event.date, later, getattr(event, "code", None) or "", event.id or "")

@@ -86,7 +86,7 @@ def move_to(market: Market, issue: Issue, segment: str, rule: str, position: int
             market.leave(issue, universe)
 
 
-def add_members(market: Market, event: ev.MembershipChanged, position: int) -> None:
+def change_members(market: Market, event: ev.MembershipChanged, position: int) -> None:
     issues = [market.issue(code) for code in event.add]
     for issue in issues:
         if issue.listed:
@@ -94,9 +94,6 @@ def add_members(market: Market, event: ev.MembershipChanged, position: int) -> N
             market.join(issue, event.universe)
     if unlisted := [issue.code for issue in issues if not issue.listed]:
         market.moves.warn(f"{some(unlisted)} did not join {event.universe}: not listed that day", position)
-
-
-def remove_members(market: Market, event: ev.MembershipChanged, position: int) -> None:
     for issue in map(market.issue, event.remove):
         market.touch(issue, f"left {event.universe}", position)
         market.leave(issue, event.universe)

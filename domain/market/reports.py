@@ -55,6 +55,14 @@ def report_weights(market: Market, event: ev.WeightsReported, position: int) -> 
         market.moves.warn(f"{text}: {some(unpriced)}", position)
 
 
+def warn_of_stale_prices(market: Market, event: ev.WeightsReported, position: int) -> None:
+    """Weights imply the right shares only at the prices of their own day."""
+    if market.last_priced != market.day and any(map(market.prices.price, event.weights)):
+        used = f"the prices of {market.last_priced}" if market.last_priced else "base prices"
+        text = f"the weights of {event.date} are turned into index shares at {used}"
+        market.moves.warn(f"{text}: import the closes of {market.day}", position)
+
+
 def _value_per_weight(market: Market, weights: Mapping[str, Decimal], prices: dict[str, Decimal]) -> Decimal:
     """Yen per unit of weight: the running market value, or as much of it as is known."""
     members = [market.issues[code] for code in market.universes[TOPIX]]

@@ -132,11 +132,13 @@ class Market:
             self.leave(self.subject(event), *SEGMENTS)
 
     def change_memberships(self):
-        for event in self.due(ev.MembershipChanged):
-            self.universes[event.universe].update(filter(self.is_trading, map(self.issue, event.add)))
-        for event in self.due(ev.MembershipChanged):
-            for code in event.remove:
-                self.leave(self.issue(code), event.universe)
+        for date in sorted({event.date for event in self.due(ev.MembershipChanged)}):
+            events = [event for event in self.due(ev.MembershipChanged) if event.date == date]
+            for event in events:
+                self.universes[event.universe].update(filter(self.is_trading, map(self.issue, event.add)))
+            for event in events:
+                for code in event.remove:
+                    self.leave(self.issue(code), event.universe)
 
     def leave(self, issue, *universes):
         for universe in [name for name in universes if issue in self.universes[name]]:

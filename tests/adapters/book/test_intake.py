@@ -266,3 +266,17 @@ def test_a_dry_run_says_what_it_would_record(book, tmp_path):
     path, head = TinyMarket().closes(NEXT, A=Decimal(1100)).write(tmp_path / "day.jsonl"), book.head()
     assert book.import_files(path, dry_run=True).recorded == {"prices_recorded": 1}
     assert book.head() == head
+
+
+def test_the_closes_of_a_weight_files_day_end_the_warning_of_stale_prices(tmp_path):
+    def stale(answer):
+        return [text for text in answer.warnings if f"at the prices of {START}" in text]
+
+    with kijun.Book.open(tmp_path / "book.db") as book:
+        # Prices months later, so that the days of the warning are kept in a snapshot.
+        book.record(*two_issues().rows, closes("2024-06-05", A=3000, B=1000), closes("2024-10-01", A=3000))
+        assert stale(book.record(event("weights_reported", weights={"A": 1, "B": 1})))
+        assert (len(stale(book.levels("topix"))), last(book)) == (1, "2000.00")
+        assert not book.record(closes(A=1500, B=1000)).warnings
+        # From 1,250 half the index doubles.
+        assert (stale(book.levels("topix")), last(book)) == ([], "1875.00")

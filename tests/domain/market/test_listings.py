@@ -138,3 +138,31 @@ def test_an_issue_joins_at_the_previous_price_on_the_next_business_day():
         "2024-06-10", C=600
     )
     assert [run.replay().level(date) for date in ("2024-06-07", "2024-06-10")] == ["1000.00", "1120.00"]
+
+
+SATURDAY, SUNDAY, MONDAY = "2024-06-08", "2024-06-09", "2024-06-10"
+
+
+@pytest.mark.parametrize(
+    ("removed", "added", "members"),
+    [(SATURDAY, MONDAY, "AB"), (SATURDAY, SUNDAY, "AB"), (MONDAY, SATURDAY, "B"), (MONDAY, MONDAY, "B")],
+)
+def test_of_membership_changes_due_together_the_later_wins_and_on_one_date_the_removal(
+    removed, added, members
+):
+    market = two_issues().add("membership_changed", removed, universe="topix", remove="A")
+    run = market.add("membership_changed", added, universe="topix", add="A").replay(MONDAY)
+    assert (run.members(MONDAY), run.level(MONDAY)) == (set(members), "1000.00")
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_leaving_topix_beats_joining_a_size_index_that_day_however_events_group_them(step):
+    market = two_issues().issue("C", universes=("topix", "topix-100")).issue("D", universes=())
+    changes = [
+        {"universe": "topix", "add": "D", "remove": "A"},
+        {"universe": "topix-100", "add": ["A", "B"], "remove": "C"},
+    ]
+    for change in changes[::step]:
+        market.add("membership_changed", DAY, **change)
+    run = market.launch("topix-100").replay()
+    assert (run.members(DAY, "topix"), run.members(DAY, "topix-100")) == (set("BCD"), {"B"})

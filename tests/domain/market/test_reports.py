@@ -1,3 +1,4 @@
+import pytest
 from builders import START, TinyMarket, rounded, two_issues
 
 DAY, NEXT = "2024-06-04", "2024-06-05"
@@ -108,3 +109,22 @@ def test_a_lists_size_classes_set_the_topix_family():
 def test_real_share_counts_do_not_mix_with_a_nominal_topix():
     run = from_weights().issue("C", on=DAY, base_price=1000).replay()
     assert (run.members(DAY), len(run.warnings)) == ({"A", "B"}, 1)
+
+
+def test_weights_on_a_day_without_closes_name_the_day_whose_prices_size_them():
+    run = two_issues().add("weights_reported", NEXT, weights={"A": 3, "B": 1}).replay()
+    assert run.warnings == [
+        f"the weights of {NEXT} are turned into index shares at the prices of {START}: import the closes of {NEXT}"
+    ]
+
+
+@pytest.mark.parametrize(("base_price", "warning"), [(500, "at base prices"), (None, "have no price")])
+def test_weights_before_any_close_get_one_warning(base_price, warning):
+    market = TinyMarket().issue("A", close=None, base_price=base_price)
+    (text,) = market.add("weights_reported", START, weights={"A": 1}).replay().warnings
+    assert warning in text
+
+
+def test_weights_on_a_halted_day_rightly_take_the_prices_that_carry():
+    run = two_issues("2020-09-30").add("weights_reported", "2020-10-01", weights={"A": 3, "B": 1}).replay()
+    assert (run.shares("2020-10-01"), run.warnings) == ({"A": 150, "B": 50}, [])
