@@ -176,6 +176,6 @@ def _share_change_order(fact: Fact) -> tuple[object, ...]:
 
 def _order(fact: Fact) -> tuple[object, ...]:
     event = fact.event
-    # On one date a declaration follows an estimate, a lifted alert its designation, and a removal an addition.
+    # On one date a declaration follows an estimate, a lifted alert its designation, a removal an addition.
     later = type(event) in (ev.DividendDeclared, ev.SpecialAlertLifted) or bool(getattr(event, "remove", ()))
     return (event.date, later, getattr(event, "code", None) or "", event.id or "")

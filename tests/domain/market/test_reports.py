@@ -114,7 +114,8 @@ def test_real_share_counts_do_not_mix_with_a_nominal_topix():
 def test_weights_on_a_day_without_closes_name_the_day_whose_prices_size_them():
     run = two_issues().add("weights_reported", NEXT, weights={"A": 3, "B": 1}).replay()
     assert run.warnings == [
-        f"the weights of {NEXT} are turned into index shares at the prices of {START}: import the closes of {NEXT}"
+        f"the weights of {NEXT} are turned into index shares at the prices of {START}: "
+        f"import the closes of {NEXT}"
     ]
 
 
