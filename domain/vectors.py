@@ -81,11 +81,10 @@ class Vector(Mapping[str, Decimal]):
     def scaled(self, rows: NDArray[np.bool_], ratio: Fraction) -> "Vector":
         """These prices with some multiplied by a ratio, to the nearest billionth. Raises ValueError."""
         units, top, bottom = self.as_prices(), ratio.numerator, ratio.denominator
-        if 2 * int(units[rows].max(initial=1)) * top + 2 * bottom <= _LARGEST:
-            units[rows] = np.maximum(1, (2 * top * units[rows] + bottom) // (2 * bottom))
-            return Vector(self.codes, units, PRICE_PLACES)
-        moved = [max(1, (2 * unit * top + bottom) // (2 * bottom)) for unit in units[rows].tolist()]
-        if moved and max(moved) > _LARGEST:
+        fits = 2 * int(units[rows].max(initial=1)) * top + 2 * bottom <= _LARGEST
+        chosen = units[rows] if fits else units[rows].astype(object)
+        moved = np.maximum(1, (2 * top * chosen + bottom) // (2 * bottom))
+        if moved.max(initial=1) > _LARGEST:
             raise ValueError("a price would pass 9 billion yen")
         units[rows] = moved
         return Vector(self.codes, units, PRICE_PLACES)

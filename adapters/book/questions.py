@@ -10,7 +10,6 @@ from attrs import asdict, evolve
 from ...domain import values
 from ...domain.entries import Entry
 from ...domain.events import BookForked
-from ...domain.whatif import read_edits
 from ...projections import adjustments, constituents, corrections, indices, journal, levels, reconciliation
 from ...projections.audit import Audit
 from ...projections.check import Fault, check
@@ -28,7 +27,7 @@ from . import arguments, auditing, searching
 from .arguments import Date, KnownAt, Number
 from .collector import uncollected
 from .reading import Reader
-from .whatifs import WhatIf, tables_of
+from .whatifs import WhatIf, load
 
 _Row = TypeVar("_Row", bound=tuple[Any, ...])
 _Answer = TypeVar("_Answer", Explanation, Review, Story)
@@ -164,7 +163,7 @@ class Questions:
         known_at: KnownAt = None,
     ) -> Comparison:
         """An index as it would be under some edits, and as it is. `edits` are a TOML file or its tables."""
-        read, name = read_edits(*tables_of(edits)), arguments.index(index)
+        read, name = load(edits).edits(), arguments.index(index)
         return compare(
             self._history(known_at), read, name, *_period(start, end), levels.variant_number(variant)
         )

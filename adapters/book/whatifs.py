@@ -1,13 +1,17 @@
 """A what-if's edits, from a file or from what one would hold, and the new book that they can become."""
 
+import contextlib
 import datetime as dt
 import json
 import os
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from attrs import Factory, frozen
 
 from ...domain import events as ev
 from ...domain.calendar import FIRST_DATE
@@ -15,43 +19,73 @@ from ...domain.catalogue import KINDS
 from ...domain.entries import Draft, Source
 from ...domain.errors import PositionConflict, Refused
 from ...domain.event_format import read_field
-from ...domain.whatif import Alternate, read_edits
+from ...domain.whatif import Alternate, Edits, read_edits
 from ...projections.comparison import verified
 from ...projections.history import History
-from .. import readers
+from ..readers.toml_files import read_toml_and_text
 from ..store import Journal
 from ..store.location import MEMORY
 from . import arguments
 from .writing import Receipt
 
-# A path is read. A mapping names no file, whatever it holds.
-WhatIf = str | os.PathLike[str] | Mapping[str, Any]
-
 _LEFT_BEHIND = [KINDS[kind] for kind in (ev.LevelsPublished, ev.Retracted, ev.BookForked)]
 _AT_ONCE = 256
+_HEADING = re.compile(r"\s*(\[\[?[\w\s.\"'-]+\]\]?)\s*(?:#|$)")
 
 
-def tables_of(whatif: WhatIf) -> tuple[Mapping[str, Any], str | None]:
-    """Its tables, and the name of its file if it has one."""
+@frozen
+class Loaded:
+    """A what-if's tables and, if they came from a file, its name and the line on which each edit starts."""
+
+    tables: Mapping[str, Any]
+    source: str | None = None
+    lines: Mapping[str, int] = Factory(dict)
+
+    def edits(self) -> Edits:
+        return read_edits(self.tables, self.source, self.lines)
+
+
+# A path is read. A mapping names no file, whatever it holds.
+WhatIf = str | os.PathLike[str] | Mapping[str, Any] | Loaded
+
+
+def load(whatif: WhatIf) -> Loaded:
+    if isinstance(whatif, Loaded):
+        return whatif
     if isinstance(whatif, Mapping):
-        return whatif, None
+        return Loaded(whatif)
     if not isinstance(whatif, str | os.PathLike):
         raise Refused(f"a what-if is a TOML file's path or a mapping, not a {type(whatif).__name__}")
-    return readers.read_toml(whatif), os.fspath(whatif)
+    # Other readers refuse an empty file. This one is the what-if with no edits.
+    with contextlib.suppress(OSError, ValueError):
+        if Path(whatif).is_file() and not Path(whatif).stat().st_size:
+            return Loaded({}, os.fspath(whatif))
+    tables, text = read_toml_and_text(whatif)
+    return Loaded(tables, os.fspath(whatif), dict(_headings(text)))
+
+
+def _headings(text: str) -> Iterator[tuple[str, int]]:
+    """Each table's label and line, which the TOML parser does not keep."""
+    seen = Counter[str]()
+    for number, line in enumerate(text.split("\n"), 1):
+        if found := _HEADING.match(line):
+            heading = re.sub(r"[\s\"']", "", found[1]).lower()
+            seen[heading] += 1
+            yield f"{heading} {seen[heading]}" if heading.startswith("[[") else heading, number
 
 
 def save(parent: Journal, history: History, whatif: WhatIf, location: str, user: str) -> Receipt:
     """One append to an empty journal, so that the new book is whole or has no entry at all."""
     if location == MEMORY:
         raise Refused("a what-if saved in memory would be lost at once: give a file's path or a URL")
-    tables, source = tables_of(whatif)
-    edits, position = read_edits(tables, source), history.timeline.position
+    loaded = load(whatif)
+    edits, position = loaded.edits(), history.timeline.position
     with Journal.open(location) as journal:
         taken = Refused(f"there is already a book at {journal.location}, and it is left as it is")
         if (empty := journal.head()).position:
             raise taken
         alternate, warnings = verified(history, edits)
-        written = arguments.read("the edits", lambda given: read_field("parameters", given), tables)
+        written = arguments.read("the edits", lambda given: read_field("parameters", given), loaded.tables)
         fork = ev.BookForked(
             date=_first_day(alternate),
             parent=parent.location,

@@ -58,6 +58,7 @@ class Question:
     end: dt.date | None
     return_variant: int
 
+    @uncollected
     def put(self, history: History, variant: Variant) -> Outcome:
         try:
             edits = read_edits(variant.tables)

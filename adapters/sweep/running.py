@@ -11,13 +11,12 @@ from attrs import evolve
 
 from ...domain.errors import Problem, Refused
 from ...domain.whatif import MOST_VARIANTS, Variant, variants_of
+from ...projections.comparison.paths import book_days
 from ...projections.comparison.sweeps import Outcome, table_of
-from ...projections.history import History
 from ...projections.table import Table
-from .. import readers
 from ..book.cache import Cache
 from ..book.reading import Reader
-from ..book.whatifs import WhatIf, tables_of
+from ..book.whatifs import WhatIf, load
 from ..store.location import MEMORY
 from .cluster import Cluster, without_password
 from .jobs import Finished, Job, Question, Sight, failed
@@ -54,11 +53,11 @@ def _variants(grid: WhatIf, index: str) -> tuple[list[Variant], dict[int, Outcom
     """With the outcomes of those whose files cannot be read."""
     if isinstance(grid, str | os.PathLike) and Path(grid).is_dir():
         return _in_folder(Path(grid))
-    tables, source = tables_of(grid)
+    loaded = load(grid)
     try:
-        return variants_of(tables, index), {}
+        return variants_of(loaded.tables, index), {}
     except Refused as refusal:
-        raise Refused(*(Problem(problem.message, source) for problem in refusal.problems)) from None
+        raise Refused(*(Problem(problem.message, loaded.source) for problem in refusal.problems)) from None
 
 
 def _in_folder(folder: Path) -> tuple[list[Variant], dict[int, Outcome]]:
@@ -70,7 +69,7 @@ def _in_folder(folder: Path) -> tuple[list[Variant], dict[int, Outcome]]:
     for number, file in enumerate(files):
         tables: Mapping[str, Any] = {}
         try:
-            tables = readers.read_toml(file)
+            tables = load(file).tables
         except Refused as refusal:
             outcomes[number] = failed(refusal)
         variants.append(Variant(file.name, tables))
@@ -96,7 +95,7 @@ def _share_out(
             finished(number, question.put(history, variant))
     elif scheduler:
         with Cluster(scheduler) as cluster:
-            _make_snapshots(reader.history(position))
+            book_days(reader.history(position), only=())
             sight = evolve(sight, address=without_password(sight.address))
             cluster.run([Job(sight, question, variant) for variant in variants], finished)
     else:
@@ -111,17 +110,11 @@ def _share_out(
 def _shared_cache(reader: Reader, position: int, stack: contextlib.ExitStack) -> Path:
     """The book's own or, where it has none that can be written, one that lasts as long as the sweep."""
     if reader.cache_path:
-        _make_snapshots(reader.history(position))
+        book_days(reader.history(position), only=())
     # A cache that turns out to be unusable gives up its path.
     if reader.cache_path:
         return reader.cache_path
     path = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="kijun-")), "sweep.cache")
     with contextlib.closing(Cache(path)) as cache:
-        _make_snapshots(Reader(reader.journal, cache, reader.progress).history(position))
+        book_days(Reader(reader.journal, cache, reader.progress).history(position), only=())
     return path
-
-
-def _make_snapshots(history: History) -> None:
-    timeline = history.timeline
-    if timeline.first_day and timeline.last_day:
-        history.summaries(timeline.first_day, timeline.last_day, only=())

@@ -44,9 +44,10 @@ class Backtest:
 
 @define
 class Edits:
-    """Each edit stands under its label, such as `[[drop]] 2`. `source` names their file."""
+    """Each edit stands under its label, such as `[[drop]] 2`. `lines` place the labels in the `source`."""
 
     source: str | None = None
+    lines: Mapping[str, int] = Factory(dict)
     title: str = ""
     recompute: bool = False
     alterations: dict[str, Alteration] = Factory(dict)
@@ -63,15 +64,19 @@ class Edits:
             problems += [self.problem(label, problem.message) for problem in refusal.problems]
 
     def problem(self, label: str | None, message: str) -> Problem:
-        return Problem(f"{label}: {message}" if label else message, self.source)
+        return Problem(f"{label}: {message}" if label else message, self.source, self.lines.get(label or ""))
 
 
-def read_edits(tables: Mapping[str, Any], source: str | None = None) -> Edits:
+def read_edits(
+    tables: Mapping[str, Any], source: str | None = None, lines: Mapping[str, int] | None = None
+) -> Edits:
     """Refuses with every cause at once."""
-    edits, problems = Edits(source), list[Problem]()
+    edits, problems = Edits(source, lines or {}), list[Problem]()
     for key, given in tables.items():
         name = str(key).strip().lower()
         with edits.blaming("", problems):
+            if name == "grid":
+                raise Refused("a [grid] makes many what-ifs: give this file to sweep, by itself")
             if name not in _KEYS:
                 known = nearest(name, _KEYS) or f" (it has {', '.join(_KEYS)})"
                 raise Refused(f"a what-if has no {name[:40]!r}{known}")

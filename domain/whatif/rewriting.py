@@ -14,7 +14,7 @@ from ..event_format import event_fields, parse_event
 from ..guidebooks import definition_for, definition_of
 from ..timeline import Timeline
 from .edits import Alteration
-from .selectors import lists, lists_codes, part_of
+from .selectors import Finder, lists, lists_codes, part_of
 
 # The fields of a selector to try leaving out, to say what came close.
 _LOOSER = ("date", "ex_date")
@@ -47,11 +47,11 @@ class Rewriting:
     """Every edit matches the facts as the book has them, and works on what earlier edits left of them."""
 
     def __init__(self, timeline: Timeline) -> None:
-        self._timeline = timeline
+        self._timeline, self._finder = timeline, Finder(timeline)
         self.entries: dict[int, Rewrite] = {}
 
     def alter(self, label: str, alteration: Alteration) -> None:
-        facts = alteration.selector.find(self._timeline)
+        facts = self._finder.find(alteration.selector)
         if not facts:
             raise Refused(f"it matches no event in the book{self._near_miss(alteration)}")
         for fact in facts:
@@ -84,14 +84,11 @@ class Rewriting:
         for name in _LOOSER:
             others = {key: value for key, value in selector.fields.items() if key != name}
             if name in selector.fields and others and selector.kind is not ev.PricesRecorded:
-                days = {
-                    getattr(f.event, name, None)
-                    for f in attrs.evolve(selector, fields=others).find(self._timeline)
-                }
-                if day := min(
-                    filter(None, days), key=lambda d: (abs(d - selector.fields[name]), d), default=None
-                ):
-                    return f" (the nearest has {name} {day})"
+                facts = self._finder.find(attrs.evolve(selector, fields=others))
+                days = sorted(day for fact in facts if (day := getattr(fact.event, name, None)))
+                if days:
+                    wanted = selector.fields[name]
+                    return f" (the nearest has {name} {min(days, key=lambda day: abs(day - wanted))})"
         return ": kijun log shows what it has"
 
 

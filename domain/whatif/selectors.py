@@ -1,6 +1,7 @@
 """Which of a book's facts an edit means, and one issue's part of a fact that lists many."""
 
 import datetime as dt
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from attrs import Factory, frozen
 
 from .. import events as ev
 from .. import values
+from ..catalogue import Rows
 from ..codes import key_of
 from ..entries import Fact
 from ..errors import Refused, nearest
@@ -46,10 +48,7 @@ class Selector:
     def code(self) -> str | None:
         return self.fields.get("code")
 
-    def find(self, timeline: Timeline) -> list[Fact]:
-        return [fact for kind in self._kinds() for fact in self._among(timeline, kind)]
-
-    def _kinds(self) -> Iterator[type[ev.Event]]:
+    def kinds(self) -> Iterator[type[ev.Event]]:
         """A code alone means the whole issue, but for its prices, which count for nothing once it is gone."""
         whole_issue = self == Selector(fields={"code": self.code})
         for kind in [self.kind] if self.kind else _KINDS.values():
@@ -57,21 +56,42 @@ class Selector:
             if self.fields.keys() <= (_names(kind) if reaches_lists else _FIELDS[kind]):
                 yield kind
 
-    def _among(self, timeline: Timeline, kind: type[ev.Event]) -> list[Fact]:
-        date = self.fields.get("date")
-        rows = timeline.rows(kind, max(self.first, date or self.first), min(self.last, date or self.last))
-        if self.position:
-            rows = rows[rows == self.position - 1]
-        # The catalogue files a share change under no code, or another's.
-        if self.code and issubclass(kind, ev.IssueEvent) and kind is not ev.SharesChanged:
-            rows = rows[timeline.catalogue.subject[rows] == np.uint32(key_of(self.code))]
-        return [fact for fact in timeline.facts(rows) if self._matches(fact.event)]
-
-    def _matches(self, event: ev.Event) -> bool:
+    def matches(self, event: ev.Event) -> bool:
         return all(
             lists(event, value) if name == "code" and lists_codes(event) else getattr(event, name) == value
             for name, value in self.fields.items()
         )
+
+
+class Finder:
+    """Finds facts by the catalogue, and reads only those that it cannot rule out."""
+
+    def __init__(self, timeline: Timeline) -> None:
+        self._timeline = timeline
+
+    def find(self, selector: Selector) -> list[Fact]:
+        facts = (f for kind in selector.kinds() for f in self._timeline.facts(self._rows(selector, kind)))
+        return [fact for fact in facts if selector.matches(fact.event)]
+
+    def _rows(self, selector: Selector, kind: type[ev.Event]) -> Rows:
+        date, first, last = selector.fields.get("date"), selector.first, selector.last
+        rows = self._timeline.rows(kind, max(first, date or first), min(last, date or last))
+        if selector.position:
+            rows = rows[rows == selector.position - 1]
+        if not (selector.code and issubclass(kind, ev.IssueEvent)):
+            return rows
+        if kind is not ev.SharesChanged:
+            return np.extract(self._timeline.catalogue.subject[rows] == key_of(selector.code), rows)
+        bounded = selector.position or date or first > dt.date.min
+        return rows if bounded else rows[np.isin(rows, self._share_changes.get(selector.code, []))]
+
+    @functools.cached_property
+    def _share_changes(self) -> dict[str, list[int]]:
+        """The catalogue does not file them by code, so they are read once for all the edits."""
+        rows: dict[str, list[int]] = {}
+        for position, event in self._timeline.of(ev.SharesChanged):
+            rows.setdefault(event.code, []).append(position - 1)
+        return rows
 
 
 def read_selector(table: Mapping[str, Any]) -> Selector:

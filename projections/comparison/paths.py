@@ -62,10 +62,10 @@ def paths(
     others.update(also)
     only = {index, *others, *filter(None, [against])}
     first = min(filter(None, [book.first_day, timeline.first_day]), default=FIRST_DATE)
-    days = history.summaries(first, book.last_day, only) if book.last_day else []
     branched = timeline.parts_from(book.end)
     if branched < dt.date.max:
         branched = min(branched, min(book.last_day or first, timeline.last_day or first) + DAY)
+    days = book_days(history, only, max(branched, first))
     shared = (day for day in days if day.date < branched)
     found = Paths(Path().take(days, against or ""), Path().take(shared, index), branched)
     if branched < dt.date.max:
@@ -75,6 +75,17 @@ def paths(
         _refuse_faults(alternate, [*found.whatif.notices, *late], found.actual.notices)
         _refuse_idle_shocks(alternate, replay.state.market)
     return found
+
+
+def book_days(history: History, only: Collection[str], since: dt.date = dt.date.max) -> list[Summary]:
+    """Every day from the book's first prices, or from an earlier day. Its snapshots are then up to date."""
+    timeline = history.timeline
+    if not (timeline.priced_days and timeline.last_day):
+        return []
+    # Days before the first prices have no snapshots. Asked for with the rest, they would cost a whole replay.
+    priced = timeline.priced_days[0]
+    early = history.summaries(since, priced - DAY, only) if since < priced else []
+    return early + history.summaries(priced, timeline.last_day, only)
 
 
 def members_on(history: History, index: str, days: Sequence[dt.date]) -> dict[dt.date, Collection[str]]:

@@ -31,9 +31,13 @@ def whatif(
         kijun whatif cap.toml high-dividend-40 --variant total_return --format csv
         kijun whatif no-alert.toml topix --known-at 2025-11-04 --save no-alert.db
     """
+    from ...book.whatifs import load  # slow to load
+
+    # Read once, so that what is saved is what was shown.
+    edits = load(file)
     with asking.open() as book:
-        compared = book.whatif(file, index, start=start, end=end, variant=variant, known_at=asking.known_at)
-        saved = book.save_whatif(file, save, known_at=compared.position) if save is not None else None
+        compared = book.whatif(edits, index, start=start, end=end, variant=variant, known_at=asking.known_at)
+        saved = book.save_whatif(edits, save, known_at=compared.position) if save is not None else None
     comparisons.show(compared, asking.format, asking.output)
     if saved:
         terminal.note(f"saved {saved.entries:,} entries in {save}: {saved.notes[0]}")

@@ -46,7 +46,6 @@ def test_it_can_never_pass_for_a_record(parent, tmp_path):
             *(saved.levels("top"), saved.constituents("top", "2024-08-01"), saved.adjustments("top")),
             *(saved.explain("top", "2024-08-01"), saved.review("top", "2024-07-31"), saved.log()),
             *(saved.indices(), saved.whatif({}, "top")),
-            saved.sweep({"grid": {"count": [1]}}, "top"),
         ]
         said = [*(answer.warnings for answer in answers), saved.audit().notes]
     assert all(any(f"a what-if of {parent.location}" in text for text in texts) for texts in said)

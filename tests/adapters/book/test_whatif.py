@@ -8,6 +8,7 @@ from builders import day, two_issues
 from whatif_books import JUNE, book_of, path, rising, top_two
 
 from kijun import Refused
+from kijun.domain.replay import Replay
 
 RISING = [f"{level}.00" for level in range(1000, 1400, 50)]
 ALERT = {"type": "special_alert_designated", "code": "A"}
@@ -265,6 +266,17 @@ def test_an_edit_that_cannot_hold_is_refused_by_name(edits, message):
     market.rows.append(cancelled("2024-06-11", -50))
     with pytest.raises(Refused, match=message):
         whatif(market, **edits)
+
+
+def test_only_the_days_near_an_edit_are_replayed(monkeypatch):
+    market = top_two().issue("D", close=None, universes=(), on="2023-01-04").closes("2024-08-02", A=1)
+    with book_of(market) as book:
+        book.levels("topix")
+        replayed, close = [], Replay.close
+        monkeypatch.setattr(Replay, "close", lambda self, day: replayed.append(day.date) or close(self, day))
+        book.whatif({"shock": [{"date": "2024-08-01", "factor": 2}]}, "topix")
+    # The last snapshot is of the end of June.
+    assert min(replayed) == day("2024-07-01")
 
 
 def test_the_hosts_decimal_context_plays_no_part():

@@ -37,8 +37,14 @@ def test_a_whatif_is_saved_once(kijun, book, folder):
 
 
 def test_a_refusal_names_the_file_and_the_edit(kijun, book, folder):
-    (folder / "none.toml").write_text('[[drop]]\ntype = "split"\n')
-    assert "none.toml: [[drop]] 1: it matches no event" in kijun("whatif none.toml topix", 2).err
+    (folder / "none.toml").write_text('[[drop]]\ncode = "1001"\n\n[[ drop ]] # none\ntype = "split"\n')
+    assert "none.toml:4: [[drop]] 2: it matches no event" in kijun("whatif none.toml topix", 2).err
+
+
+@pytest.mark.parametrize("text", ["", "\n", "# nothing yet\n"])
+def test_an_empty_file_is_the_book_itself(kijun, book, folder, text):
+    (folder / "same.toml").write_text(text)
+    assert kijun("whatif same.toml topix --format csv").column("whatif") == ["1000.00", "1050.00", "1150.00"]
 
 
 def test_a_sweep_with_a_failure_exits_1(kijun, book, folder):
