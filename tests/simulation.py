@@ -59,19 +59,21 @@ class Simulation:
             self.late_split: 1,
             self.late_merger: 1,
             self.late_calendar_change: 1,
-            self.late_launch: 0.5,
+            self.late_launch: 1,
             self.official_review: 1,
             self.correct_a_price: 2,
             self.correct_a_fact: 1,
             self.retract: 2,
             self.reopen: 1,
-            self.spoil_cache: 2,
-            self.follow: 1.5,
+            self.spoil_cache: 3,
+            self.follow: 1,
         }
         try:
             while self.coming:
-                self.chance.choices(list(steps), list(steps.values()))[0]()
-                self.ask()
+                # Dealt from a pack, so that even a short life has every kind of step.
+                for step in self.chance.sample(list(steps), sum(steps.values()), counts=steps.values()):
+                    step()
+                    self.ask()
             self.publish()
             self.follow()
             for question, position, expected in self.remembered:
@@ -181,8 +183,8 @@ class Simulation:
         restate, before = self.chance.choice([None, None, True, False]), self.all_levels(as_published=True)
         try:
             self.book.publish(through, restate=restate, force=True, reason="a made-up market")
-        except kijun.Refused:
-            return self.done.update(["publication refused"])
+        except kijun.Refused as refusal:
+            return self.done.update([f"publication refused: {refusal}"[:110]])
         record = self.all_levels(as_published=True)
         if restate is False:
             assert before.items() <= record.items()

@@ -9,6 +9,7 @@ import pytest
 from builders import two_issues
 from records import close, correct, prices
 from servers import Database
+from simulation import answer
 
 import kijun
 from kijun.adapters.book.cache import Cache
@@ -51,6 +52,47 @@ def test_a_late_fact_costs_only_the_snapshots_that_it_reaches(path):
         correct(book, close("2025-01-06", 900))
     assert 0 < days_replayed(path, prices) <= len([day for day in DAYS if day >= "2025"])
     assert days_replayed(path, prices) == 3
+
+
+def fact(kind, date, code=None, **fields):
+    return {"type": kind, "date": date, **({"code": code} if code else {}), **fields}
+
+
+@pytest.mark.parametrize(
+    ("known", "late"),
+    [
+        ([], fact("dividend_declared", "2024-11-05", "A", ex_date="2024-10-01", amount=20)),
+        (
+            [fact("prices_recorded", "2024-07-01", closes={"B": 400}, adjusted_through="2025-03-05")],
+            fact("split", "2025-01-06", "B", old=1, new=2),
+        ),
+        (
+            [fact("shares_changed", "2024-08-01", "A", cause="merger", change=50, absorbed="B")],
+            fact("delisted", "2025-01-06", "B", successor="A"),
+        ),
+        (
+            [fact("delisted", "2024-08-01", "B", successor="A")],
+            fact("shares_changed", "2025-01-06", "A", cause="merger", change=50, absorbed="B"),
+        ),
+        (
+            [fact("shares_changed", "2024-10-15", "A", cause="warrant_exercise", change=50)],
+            fact("calendar_changed", "2024-11-30", status="open"),
+        ),
+        ([], fact("index_launched", "2024-07-01", index="topix-ex-financials")),
+    ],
+    ids=["dividend", "split", "delisting", "merger", "calendar", "launch"],
+)
+def test_a_fact_that_acts_before_its_date_outdates_the_snapshots_between(path, known, late):
+    def answers(book):
+        names = ("topix", "topix-ex-financials")
+        return [answer(book, ("levels", (name,), {}), None) for name in names]
+
+    with kijun.Book.open(path) as book, kijun.Book.open(path, cache=False) as cold:
+        correct(book, fact("dividend_declared", DAYS[0], "A", ex_date=DAYS[5], amount=10), *known)
+        before, entry = answers(book), correct(book, late)
+        assert before != answers(book) == answers(cold)
+        book.retract(entry, reason="a mistake")
+        assert answers(book) == before
 
 
 @pytest.mark.parametrize(
