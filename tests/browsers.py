@@ -62,7 +62,9 @@ class Tab:
         return self.page.locator("section", has=self.page.get_by_role("heading", name=title, exact=True))
 
     def rows(self, title):
-        return [row.split("\t") for row in self.card(title).locator("tbody tr:not(.beneath)").all_inner_texts()]
+        return [
+            row.split("\t") for row in self.card(title).locator("tbody tr:not(.beneath)").all_inner_texts()
+        ]
 
 
 @pytest.fixture(scope="module")

@@ -30,7 +30,9 @@ TOKENS = f"desk:write:{WRITER},auditor:read:{READER}"
 
 
 def record_small_book(path):
-    market = TinyMarket().issue("1001", name=JAPANESE, sector="3650").issue("1002", name=SCRIPT, sector="7050")
+    market = (
+        TinyMarket().issue("1001", name=JAPANESE, sector="3650").issue("1002", name=SCRIPT, sector="7050")
+    )
     market.issue("1003", 200, 500, name=FORMULA, sector="7050").launch().closes("2024-06-04", {"1001": 1150})
     with Book.open(path, user="operations") as book:
         book.record(*market.rows)
@@ -91,14 +93,18 @@ def bearer(secret):
 
 def problem(response, status):
     """The detail of a refusal."""
-    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json"), response.text
+    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json"), (
+        response.text
+    )
     assert response.json()["status"] == status
     return response.json()["detail"]
 
 
 @contextmanager
 def serving(path, tokens="", *, write=False, allowed=()):
-    server = Server(str(path), "127.0.0.1", 0, Access.of("127.0.0.1", allowed, read_tokens(tokens, None), write=write))
+    server = Server(
+        str(path), "127.0.0.1", 0, Access.of("127.0.0.1", allowed, read_tokens(tokens, None), write=write)
+    )
     thread = threading.Thread(target=server.run)
     thread.start()
     try:

@@ -20,6 +20,7 @@ from ...domain.version import ENGINE
 from . import journal, live, openapi, page, problems, questions, streams
 from .desk import Answer, Asked, Desk
 from .gate import Gate
+from .parameters import known_at
 from .problems import Declined
 
 _Connection = ASGIConnection[Any, Any, Any, Any]
@@ -29,7 +30,10 @@ def application(desk: Desk) -> ASGIApp:
     routes = [*questions.ROUTES, *journal.ROUTES, *live.ROUTES, *streams.ROUTES]
     api = Router("/v1", route_handlers=routes, guards=[_authorise, _check_query], opt={"needs": "read"})
     options: dict[str, Any] = {
-        "dependencies": {"desk": Provide(lambda: desk, sync_to_thread=False)},
+        "dependencies": {
+            "desk": Provide(lambda: desk, sync_to_thread=False),
+            "known_at": Provide(known_at, sync_to_thread=False),
+        },
         "logging_config": None,
         # `bodies` holds each route to its own limit.
         "request_max_body_size": None,

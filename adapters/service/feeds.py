@@ -6,7 +6,6 @@ import datetime as dt
 from collections import deque
 from http import HTTPStatus
 
-from ...domain.errors import KijunError
 from ..book import Book
 from ..book.live import LevelStream, LiveSession
 from ..documents import encoded
@@ -40,8 +39,9 @@ class Feed:
         while not self._lanes.stopping.is_set():
             try:
                 await self.look()
-            except KijunError as error:
-                log("feed interrupted", level="warning", cause=str(error))
+            except Exception as error:
+                # Every stream depends on this task, so it outlives any fault.
+                log("feed interrupted", level="error", exc_info=error)
                 await asyncio.sleep(1)
             await asyncio.sleep(_POLL_SECONDS)
         self._grown.set()

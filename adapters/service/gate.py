@@ -30,7 +30,10 @@ class Gate:
     async def __call__(self, scope: Any, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        started, status, path = time.monotonic(), None, scope["path"]
+        started, status, method, path = time.monotonic(), None, scope["method"], scope["path"]
+        if method == "HEAD" and "/streams/" not in path:
+            # Monitors ask this way. uvicorn leaves the body out.
+            scope = {**scope, "method": "GET"}
 
         async def answer(message: Any) -> None:
             nonlocal status
@@ -50,7 +53,7 @@ class Gate:
         finally:
             log(
                 "request",
-                method=scope["method"],
+                method=method,
                 path=path[:200],
                 query=_without_secrets(scope["query_string"], status),
                 status=status,

@@ -74,7 +74,8 @@ async def entry(desk: AtDesk, position: Annotated[int, PathParameter()], known_a
     """One whole entry."""
 
     def ask() -> object:
-        if not 0 < position <= (end := desk.book.head(known_at=known_at).position):
+        end = desk.book.head(known_at=known_at).position
+        if not 0 < position <= end:
             raise Declined(HTTPStatus.NOT_FOUND, f"there is no entry {position}: the book has {end}")
         return desk.entries(position - 1, position)[0]
 

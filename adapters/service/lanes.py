@@ -54,6 +54,7 @@ class Lanes:
         self.whatifs = Lane("what-ifs", limits.WHATIFS, 0)
         self.audits = Lane("audits", 1, limits.WAITING, timed=False)
         self.writes = Lane("writes", 1, limits.WAITING, timed=False)
+        self.live = Lane("reads of live levels", 1, limits.WAITING)
         self.ticks = Lane("batches of ticks", 1, limits.WAITING, timed=False)
 
     def progress(self, what: str, done: int, total: int) -> None:

@@ -39,7 +39,7 @@ class Closing(Struct, forbid_unknown_fields=True):
 @get("/live", gives=_Levels)
 async def live(desk: AtDesk, format: Format = "json") -> Answer:
     """Every index's price level now."""
-    return await desk.answer(desk.lanes.days, lambda: desk.live.session.levels(), format)
+    return await desk.answer(desk.lanes.live, lambda: desk.live.session.levels(), format)
 
 
 @post("/live", status_code=200, gives=_Levels, takes=Opening, needs="write")

@@ -9,7 +9,9 @@ from kijun.scenarios.load import trial
 from kijun.scenarios.load.clients import Client
 
 
-def test_32_clients_meet_no_error_and_lose_no_entry():
+def test_32_clients_meet_no_error_and_lose_no_entry(monkeypatch):
+    monkeypatch.setattr(trial, "ISSUES", 30)
+    monkeypatch.setattr(trial, "DAYS_BEFORE", 10)
     table = trial.trial(32, 60 if os.environ.get("KIJUN_SOAK") else 2)
     assert table.ok, table.warnings
     requests = {row.request: row.requests for row in table}

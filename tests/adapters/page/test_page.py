@@ -17,7 +17,9 @@ def test_a_click_on_a_day_leads_through_its_explanation_to_the_journal(tab, serv
     box = tab.page.locator("#chart").bounding_box()
     tab.page.mouse.click(box["x"] + box["width"] * 0.6, box["y"] + 100)
     assert "How 2024-06-05 came about" in tab.settled() and tab.page.url.endswith("on=2024-06-05")
-    assert "divisor adjusted" in tab.page.inner_text(".legend") and "1,043.77" in tab.page.inner_text(".legend")
+    assert "divisor adjusted" in tab.page.inner_text(".legend") and "1,043.77" in tab.page.inner_text(
+        ".legend"
+    )
     ((issue, cause, *figures, _),) = tab.rows("Divisor adjustments")
     assert issue.startswith("1002") and "public offering" in cause
     assert figures == ["100", "200", "1,000", "+¥100,000"]
@@ -35,7 +37,10 @@ def test_it_works_by_keyboard_alone(tab, service):
         return tab.settled()
 
     def tab_to(id, key="Tab"):
-        assert any(tab.page.keyboard.press(key) or tab.page.evaluate("document.activeElement.id") == id for _ in range(30))
+        assert any(
+            tab.page.keyboard.press(key) or tab.page.evaluate("document.activeElement.id") == id
+            for _ in range(30)
+        )
 
     tab.open(service.url)
     tab_to("chart")
@@ -67,17 +72,28 @@ def test_names_stay_text_in_the_page_and_its_downloads(tab, service):
 
 def test_no_float_touches_a_figure(tab, service):
     tab.open(f"{service.url}/#/audit")
-    # A float has none of the first two, and rounds the third down.
-    shown = tab.page.evaluate(
-        """[grouped("9007199254740993.01"), fixed("-9007199254740993.125", 2), percent("0.01005"), yen("-1235000000"),
-            fixed("-0.001", 2), toDigits("27.33906368520783", 12), compareFigures("9007199254740993", "9007199254740992")]"""
-    )
-    assert shown == ["9,007,199,254,740,993.01", "−9,007,199,254,740,993.13", "1.01%", "−¥1.24 bn", "0.00", "27.3390636852", 1]
+    # A float cannot hold 2^53 + 1, and has 1.005 as a hair less.
+    shown = {
+        'grouped("9007199254740993.01")': "9,007,199,254,740,993.01",
+        'fixed("-9007199254740993.125", 2)': "−9,007,199,254,740,993.13",
+        'compareFigures("9007199254740993", "9007199254740992")': 1,
+        'percent("0.01005")': "1.01%",
+        'yen("-1005000000")': "−¥1.01 bn",
+        'fixed("-0.001", 2)': "0.00",
+        'toDigits("27.33906368520783", 12)': "27.3390636852",
+    }
+    assert {script: tab.page.evaluate(script) for script in shown} == shown
 
 
 def test_published_against_corrected_as_known_at_any_moment(tab, service, recorded):
     tab.open(f"{service.url}/#/corrections")
-    assert tab.rows("Days that differ")[0][:5] == ["2024-06-04", "1,050.00", "1,033.33", "−158.76", "restated"]
+    assert tab.rows("Days that differ")[0][:5] == [
+        "2024-06-04",
+        "1,050.00",
+        "1,033.33",
+        "−158.76",
+        "restated",
+    ]
     tab.page.get_by_role("slider").fill(str(position_of(recorded, "levels_published", 1) + 1))
     tab.settled()
     assert tab.rows("Days that differ")[0][4] == "pending"
@@ -105,7 +121,12 @@ def test_a_whatif_is_laid_over_the_actual_and_lives_in_its_url(tab, service):
 
 def test_a_review_shows_every_candidates_rank_and_reason(tab, tmp_path):
     with Book.open(tmp_path / "book.db") as book:
-        book.record(*high_dividend_market(members=((1, 39), 60)).closes("2024-05-31", H01=1000).closes("2024-06-28", H01=1000).rows)
+        book.record(
+            *high_dividend_market(members=((1, 39), 60))
+            .closes("2024-05-31", H01=1000)
+            .closes("2024-06-28", H01=1000)
+            .rows
+        )
     with serving(tmp_path / "book.db") as service:
         assert "1 in, 1 out" in tab.open(f"{service.url}/#/review?index={HIGH_DIVIDEND}")
     rows = tab.rows("Candidates, by dividend yield")
@@ -119,7 +140,9 @@ def test_every_view_fits_a_phone_in_the_dark(tabs, service):
         phone.open(f"{service.url}/#/{view}")
         assert phone.page.evaluate("document.documentElement.scrollWidth") == 390, view
         assert phone.page.get_by_role("alert").count() == 0, view
-    assert phone.page.evaluate("getComputedStyle(document.documentElement).backgroundColor") == "rgb(16, 20, 27)"
+    assert (
+        phone.page.evaluate("getComputedStyle(document.documentElement).backgroundColor") == "rgb(16, 20, 27)"
+    )
     phone.open(service.url)
     phone.page.locator("#chart").tap(position={"x": 10, "y": 100})
     phone.page.wait_for_url("**/*on=2024-06-03")
@@ -150,5 +173,9 @@ def test_the_audit_shows_an_altered_journal(tab, tmp_path):
 def test_the_policy_lets_nothing_else_in(service):
     page = service.get("/")
     policy = dict(part.split(" ", 1) for part in page.headers["content-security-policy"].split("; "))
-    assert (policy["default-src"], policy["script-src"], policy["style-src"]) == ("'none'", "'self'", "'self'")
+    assert (policy["default-src"], policy["script-src"], policy["style-src"]) == (
+        "'none'",
+        "'self'",
+        "'self'",
+    )
     assert service.get("/", headers={"If-None-Match": page.headers["etag"]}).status_code == 304

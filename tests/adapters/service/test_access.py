@@ -22,9 +22,13 @@ def test_with_a_read_token_every_route_but_health_needs_one(tmp_path):
                 url = path.format(index="topix", position=1)
                 for headers in ({}, bearer(WRITER[:-1]), {"Authorization": f"Basic {WRITER}"}):
                     response = service.request(method, url, headers=headers)
-                    assert problem(response, 401) and response.headers["www-authenticate"].startswith("Bearer")
+                    assert problem(response, 401) and response.headers["www-authenticate"].startswith(
+                        "Bearer"
+                    )
                 if method != "get" and operation["operationId"] != "whatif":
-                    assert "may only read" in problem(service.request(method, url, headers=bearer(READER)), 403)
+                    assert "may only read" in problem(
+                        service.request(method, url, headers=bearer(READER)), 403
+                    )
         assert service.book.head() == head
         assert service.ask("health")["status"] == "ok" and service.get("/").status_code == 200
         assert service.get("/v1/head", headers=bearer(READER)).json()["hash"] == head.hash
@@ -44,7 +48,14 @@ def test_a_host_that_is_not_ours_is_turned_away(service, path):
 def test_the_names_that_it_answers_to():
     access = Access.of("127.0.0.1", ["Index.Example:8443"], read_tokens(TOKENS, None), write=False)
     ours = ["localhost:8000", "LOCALHOST.", "127.0.0.1", "[::1]:80", "index.example"]
-    others = ["", "localhost.example", "127.0.0.1.example", "a.index.example", "localhost@example", "localhost:x"]
+    others = [
+        "",
+        "localhost.example",
+        "127.0.0.1.example",
+        "a.index.example",
+        "localhost@example",
+        "localhost:x",
+    ]
     assert [host for host in ours + others if access.answers_to(host)] == ours
 
 
@@ -99,7 +110,11 @@ def test_a_faulty_token_is_named_by_its_line_and_never_repeated(tmp_path, text, 
 
 def test_no_problem_says_where_the_book_is():
     url = "postgresql://desk@db.example/books"
-    errors = [Refused(f"{url} was opened read-only"), StoreError(f"{url}: no route to db.example"), KeyError(url)]
+    errors = [
+        Refused(f"{url} was opened read-only"),
+        StoreError(f"{url}: no route to db.example"),
+        KeyError(url),
+    ]
     problems = [problem_of(error, url) for error in errors]
     assert [found["status"] for found in problems] == [422, 503, 500]
     assert problems[0]["detail"] == "the book was opened read-only"

@@ -8,7 +8,9 @@ def closes(date, price):
 
 
 def test_an_append_is_the_work_of_its_token_and_keeps_every_digit(writable):
-    body = '{"events": [{"type": "dividend_forecast", "date": "2024-06-07", "code": "1001", "annual": 0.12345678901234567891}]}'
+    body = """{"events": [
+        {"type": "dividend_forecast", "date": "2024-06-07", "code": "1001", "annual": 0.12345678901234567891}
+    ]}"""
     headers = bearer(WRITER) | {"Content-Type": "application/json; charset=utf-8"}
     receipt = writable.post("/v1/journal", content=body, headers=headers).json()
     entry = writable.ask(f"journal/{receipt['position']}")
@@ -29,11 +31,17 @@ def test_a_retry_records_nothing_and_a_stale_position_conflicts(writable):
 
 def test_a_faulty_batch_is_refused_whole_with_every_cause(writable):
     head = writable.ask("head")
-    response = writable.write("journal", {"events": [closes("2024-06-07", 1), closes("2024-06-10", -1), {"type": "splat"}]})
+    response = writable.write(
+        "journal", {"events": [closes("2024-06-07", 1), closes("2024-06-10", -1), {"type": "splat"}]}
+    )
     assert problem(response, 422)
     assert [cause[:7] for cause in response.json()["causes"]] == ["event 2", "event 3"]
-    assert "expected_postion" in problem(writable.write("journal", {"events": [{}], "expected_postion": 1}), 422)
-    assert "user" in problem(writable.write("journal", {"events": [closes("2024-06-07", 1)], "user": "other"}), 422)
+    assert "expected_postion" in problem(
+        writable.write("journal", {"events": [{}], "expected_postion": 1}), 422
+    )
+    assert "user" in problem(
+        writable.write("journal", {"events": [closes("2024-06-07", 1)], "user": "other"}), 422
+    )
     assert writable.ask("head") == head
 
 
@@ -42,9 +50,13 @@ def test_a_published_level_is_corrected_restated_and_retracted(writable):
     assert "correct" in problem(writable.write("journal", late), 422)
     receipt = writable.write("journal", late | {"correct": True, "reason": "a wrong close"}).json()
     assert receipt["moved_from"] == "2024-06-05"
-    assert writable.write("publications", {"through": "2024-06-05", "force": True, "reason": "mended"}).is_success
+    assert writable.write(
+        "publications", {"through": "2024-06-05", "force": True, "reason": "mended"}
+    ).is_success
     # 41,000 yen more is a tenth of the market value.
     assert writable.ask("indices/topix/levels", as_published=True)["rows"][-1]["price"] == "1136.67"
-    assert writable.write("retractions", {"position": receipt["position"], "reason": "it was right"}).is_success
+    assert writable.write(
+        "retractions", {"position": receipt["position"], "reason": "it was right"}
+    ).is_success
     assert writable.ask("indices/topix/explain", on="2024-06-05")["level"] == "1033.33"
     assert writable.ask("audit")["ok"]

@@ -41,7 +41,9 @@ def test_a_body_is_refused_by_its_stated_length_or_its_slowness(writable, monkey
     start = f"POST /v1/journal HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer {WRITER}\r\n"
     for length, status in ((limits.BODY_BYTES + 1, b"413"), (limits.BODY_BYTES, b"408")):
         with socket.create_connection(("127.0.0.1", writable.base_url.port), timeout=60) as connection:
-            connection.sendall(f"{start}Content-Type: application/json\r\nContent-Length: {length}\r\n\r\n{{".encode())
+            connection.sendall(
+                f"{start}Content-Type: application/json\r\nContent-Length: {length}\r\n\r\n{{".encode()
+            )
             assert connection.recv(12)[-3:] == status
 
 

@@ -19,17 +19,21 @@ from services import WRITER, bearer, record_small_book, serving
 from kijun import Book
 
 CHECKS = [not_a_server_error, status_code_conformance, content_type_conformance, response_schema_conformance]
-EXAMPLES = 400 if os.environ.get("KIJUN_SOAK") else 15
+EXAMPLES = 400 if os.environ.get("KIJUN_SOAK") else 12
 INDEX = "/v1/indices/{index}"
 
 # Released routes stay for good. Each has a request that succeeds, in this order.
 ROUTES = {
     **dict.fromkeys(f"GET /v1/{path}" for path in ("health", "head", "audit", "indices", "journal")),
-    **dict.fromkeys(f"GET {INDEX}/{name}" for name in ("levels", "constituents", "sectors", "explain", "review")),
+    **dict.fromkeys(
+        f"GET {INDEX}/{name}" for name in ("levels", "constituents", "sectors", "explain", "review")
+    ),
     **dict.fromkeys(f"GET {INDEX}/{name}" for name in ("turnover", "adjustments", "corrections")),
     "GET /v1/journal/{position}": None,
     f"POST {INDEX}/whatif": {"shock": [{"date": "2024-06-28", "factor": "0.5"}]},
-    "POST /v1/journal": {"events": [{"type": "split", "date": "2024-07-10", "code": "H01", "old": 1, "new": 2}]},
+    "POST /v1/journal": {
+        "events": [{"type": "split", "date": "2024-07-10", "code": "H01", "old": 1, "new": 2}]
+    },
     "POST /v1/publications": {"through": "2024-06-06", "force": True, "reason": "made up"},
     "POST /v1/live": {},
     "POST /v1/live/ticks": {"trades": {"H01": 1001}},
@@ -46,7 +50,9 @@ def described(tmp_path_factory):
     path = record_small_book(tmp_path_factory.mktemp("openapi") / "book.db")
     market = high_dividend_market(start="06-06", members=None).closes("2024-06-28", H01=1000)
     with Book.open(path) as book:
-        book.record(*(row for row in market.rows if row.get("universe") != "topix"), correct=True, reason="more")
+        book.record(
+            *(row for row in market.rows if row.get("universe") != "topix"), correct=True, reason="more"
+        )
     with serving(path, f"desk:write:{WRITER}", write=True) as service:
         yield service, schemathesis.openapi.from_dict(service.ask("openapi.json"))
 

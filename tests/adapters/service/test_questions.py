@@ -2,7 +2,6 @@
 
 import csv
 import io
-from decimal import Decimal
 
 import pytest
 from selected_markets import HIGH_DIVIDEND, high_dividend_market
@@ -23,18 +22,36 @@ def test_decimals_travel_as_strings_with_the_position_that_they_hold_for(service
     assert column(levels, "price") == ["1000.00", "1033.33", "1033.33", "1136.67"]
     assert column(levels, "market_value") == ["300000", "310000", "410000", "451000"]
     assert levels["position"] == service.ask("head")["position"] == service.ask("health")["position"] > 0
-    assert column(service.ask(f"{TOPIX}/levels", **{"from": "2024/6/4", "to": "20240604"}), "date") == ["2024-06-04"]
+    assert column(service.ask(f"{TOPIX}/levels", **{"from": "2024/6/4", "to": "20240604"}), "date") == [
+        "2024-06-04"
+    ]
 
 
 def test_every_question_answers_as_known_before_the_correction(service, recorded):
     before = position_of(recorded, "levels_published", 1)
-    for question in ("levels", "constituents", "sectors", "explain", "turnover", "adjustments", "corrections"):
+    for question in (
+        "levels",
+        "constituents",
+        "sectors",
+        "explain",
+        "turnover",
+        "adjustments",
+        "corrections",
+    ):
         assert service.ask(f"{TOPIX}/{question}", known_at=before)["position"] == before
     for path in ("health", "head", "audit", "indices", "journal"):
         assert service.ask(path, known_at=before)["position"] == before
     assert column(service.ask(f"{TOPIX}/levels", known_at=before), "price") == ["1000.00", "1050.00"]
     assert service.ask("head", known_at=before)["hash"] == service.ask(f"journal/{before}")["hash"]
     assert problem(service.get(f"/v1/journal/{before + 1}?known_at={before}"), 404)
+
+
+def test_a_time_may_keep_its_plus_sign_and_a_monitor_may_ask_for_headers_alone(service):
+    head = service.ask("head")
+    assert head["recorded_at"].endswith("+00:00")
+    assert service.get(f"/v1/head?known_at={head['recorded_at']}").json() == head
+    assert service.get("/v1/head?known_at=2024-06-04T15:30+09:00").json()["position"] == 0
+    assert (response := service.head("/v1/health")).status_code == 200 and not response.content
 
 
 def test_sector_weights_add_up_their_issues(service):
@@ -69,10 +86,17 @@ def test_corrections_and_the_audit_show_the_restatement(service):
 
 def test_a_review_comes_with_every_candidate_and_its_turnover(tmp_path):
     with Book.open(tmp_path / "book.db") as book:
-        book.record(*high_dividend_market(members=((1, 39), 60)).closes("2024-05-31", H01=1000).closes("2024-06-28", H01=1000).rows)
+        book.record(
+            *high_dividend_market(members=((1, 39), 60))
+            .closes("2024-05-31", H01=1000)
+            .closes("2024-06-28", H01=1000)
+            .rows
+        )
     with serving(tmp_path / "book.db") as service:
         # One of forty equal weights changes hands.
-        assert service.ask(f"indices/{HIGH_DIVIDEND}/turnover")["rows"] == [{"date": "2024-06-28", "turnover": "0.025"}]
+        assert service.ask(f"indices/{HIGH_DIVIDEND}/turnover")["rows"] == [
+            {"date": "2024-06-28", "turnover": "0.025"}
+        ]
         rows = service.ask(f"indices/{HIGH_DIVIDEND}/review", on="2024-06-01")["candidates"]["rows"]
     assert [(row["rank"], row["outcome"]) for row in (rows[39], rows[59])] == [(40, "added"), (60, "dropped")]
 
@@ -105,10 +129,13 @@ def test_pages_of_the_journal_cover_it_once(service):
 
 def test_a_download_keeps_names_as_text(service):
     response = service.get(f"/v1/{TOPIX}/constituents?format=csv")
-    assert response.content.startswith(b"\xef\xbb\xbf") and response.headers["content-disposition"] == "attachment"
+    assert (
+        response.content.startswith(b"\xef\xbb\xbf")
+        and response.headers["content-disposition"] == "attachment"
+    )
     rows = list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"))))
     assert [row["name"] for row in rows] == [SCRIPT, JAPANESE, f"'{FORMULA}"]
-    assert sum(Decimal(row["weight"]) for row in rows) == 1
+    assert [row["price"] for row in rows] == ["1205", "1100", "500"]
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,10 @@ def test_it_logs_each_request_and_stops_cleanly_with_streams_open(tmp_path):
             with httpx.Client(base_url=url, trust_env=False, timeout=60) as client:
                 client.get("/v1/head?known_at=0", headers=bearer(WRITER))
                 client.get(f"/v1/head?access_token={WRITER}")
-                with client.stream("GET", "/v1/streams/journal") as one, client.stream("GET", "/v1/streams/live") as two:
+                with (
+                    client.stream("GET", "/v1/streams/journal") as one,
+                    client.stream("GET", "/v1/streams/live") as two,
+                ):
                     process.send_signal(signal.SIGTERM)
                     # A stream that was cut off, not ended, would raise here.
                     assert one.read().startswith(b": open") and two.read().startswith(b": open")
@@ -38,7 +41,13 @@ def test_it_logs_each_request_and_stops_cleanly_with_streams_open(tmp_path):
     lines = [json.loads(line) for line in log.splitlines()]
     assert process.returncode == 0 and {line["level"] for line in lines} == {"info"}
     assert [line["event"] for line in lines] == ["serving", *["request"] * 4, "stopped"]
-    assert {"method": "GET", "path": "/v1/head", "query": "known_at=0", "status": 200, "user": "desk"}.items() <= lines[1].items()
+    assert {
+        "method": "GET",
+        "path": "/v1/head",
+        "query": "known_at=0",
+        "status": 200,
+        "user": "desk",
+    }.items() <= lines[1].items()
     assert WRITER not in log
 
 
@@ -82,6 +91,8 @@ def test_without_its_extra_it_says_what_to_install(monkeypatch, capsys):
 def test_a_book_that_does_not_exist_yet_takes_its_first_entry(tmp_path):
     with serving(tmp_path / "new.db", f"desk:write:{WRITER}", write=True) as service:
         assert service.ask("health")["position"] == 0
-        assert "not launched" in problem(service.get("/v1/indices/topix/explain"), 404)
-        assert service.write("journal", {"events": [{"type": "listed", "date": "2024-06-03", "code": "1001"}]}).is_success
+        assert "no index yet" in problem(service.get("/v1/indices/topix/explain"), 404)
+        assert service.write(
+            "journal", {"events": [{"type": "listed", "date": "2024-06-03", "code": "1001"}]}
+        ).is_success
         assert service.ask("journal", type="listed")["rows"][0]["subject"] == "1001"

@@ -12,10 +12,14 @@ def test_the_stream_resumes_from_the_last_event_id(service):
     with service.follow("journal", params={"after": 0}) as events:
         whole = list(islice(events, end))
     assert [(int(id), entry["position"]) for _, id, entry in whole] == [(n, n) for n in range(1, end + 1)]
-    assert [name for name, _, entry in whole if entry["event"]["type"] == "levels_published"] == ["publication"] * 4
+    assert [name for name, _, entry in whole if entry["event"]["type"] == "levels_published"] == [
+        "publication"
+    ] * 4
     with service.follow("journal", params={"after": 0}, headers={"Last-Event-ID": "5"}) as events:
         assert list(islice(events, end - 5)) == whole[5:]
-    assert "no position 999" in problem(service.get("/v1/streams/journal", headers={"Last-Event-ID": "999"}), 422)
+    assert "no position 999" in problem(
+        service.get("/v1/streams/journal", headers={"Last-Event-ID": "999"}), 422
+    )
 
 
 def test_the_stream_carries_what_another_writer_appends(writable):
@@ -40,7 +44,10 @@ def test_a_writers_ticks_reach_readers_and_only_the_close_is_recorded(writable):
         assert writable.write("live/close", {}).json()["recorded"] == {"prices_recorded": 1}
         rows = (levels["rows"][0] for _, _, levels in events)
         shown = islice((row for row in rows if row["time"].startswith("2024")), 2)
-        assert [(row["time"][11:], row["level"]) for row in shown] == [("10:00:00+09:00", "1240.00"), ("11:00:00+09:00", "1343.33")]
+        assert [(row["time"][11:], row["level"]) for row in shown] == [
+            ("10:00:00+09:00", "1240.00"),
+            ("11:00:00+09:00", "1343.33"),
+        ]
     assert writable.ask("indices/topix/levels")["rows"][-1]["price"] == "1343.33"
     assert writable.ask(f"journal/{start + 1}")["recorded_by"] == "desk"
 
