@@ -12,6 +12,7 @@ from ..kernel import Basket, PriceBoard
 from ..market.issue import Issue
 from ..market.moves import Cause
 from ..numbers import ONE, ZERO
+from ..pickling import packing
 from ..review.candidates import Candidate
 from ..review.dates import ReviewDates
 from ..review.outsiders import Outsiders
@@ -59,6 +60,7 @@ class Pending:
     outsiders: Outsiders | None = None
 
 
+@packing("paid_on")
 @define
 class Index:
     """It exists from some months before its launch, to observe the dates of a review that follows it."""

@@ -4,17 +4,15 @@ import datetime as dt
 from collections.abc import Collection
 from decimal import Decimal
 
-from attrs import define
+from msgspec import Struct
 
 from ..numbers import ONE
-from ..pickling import compact
 
 FLOAT_FACTORS = ("ffw", "liquidity", "cap", "transition")
 
 
-@compact
-@define(eq=False)
-class Issue:
+# A struct, since a snapshot has thousands and they are read and written many times faster.
+class Issue(Struct, eq=False, array_like=True, gc=False):
     """What is known of a code. It exists before its listing and after, with `listed` false."""
 
     code: str

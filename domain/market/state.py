@@ -5,20 +5,19 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from attrs import Factory, define
+from msgspec import Struct
 
 from ..entries import Fact
 from ..events import PricesShocked
 from ..kernel import MAX_REFERENCE_PRICE, PriceBoard
 from ..numbers import ONE
-from ..pickling import compact
+from ..pickling import packing
 from ..universes import TOPIX, TOPIX_FAMILY, UNIVERSES
 from .issue import Issue
 from .moves import Change, Moves
 
 
-@compact
-@define
-class Dividend:
+class Dividend(Struct, array_like=True, gc=False):
     """One ex-date of one code: the amount expected, the amount declared, and what indices took."""
 
     position: int
@@ -27,6 +26,7 @@ class Dividend:
     taken: Decimal | None = None
 
 
+@packing("issues", "dividends")
 @define
 class Market:
     day: dt.date = dt.date.min

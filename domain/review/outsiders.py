@@ -3,9 +3,11 @@
 import operator
 from collections.abc import Collection
 from decimal import Decimal
-from typing import Any, Self
+from types import GenericAlias
+from typing import Self
 
 import attrs
+import msgspec
 
 from ..kernel import PriceBoard
 from ..market.issue import FLOAT_FACTORS, Issue
@@ -14,17 +16,20 @@ from ..market.state import Market
 # All that weighing reads. Thousands of issues are noted at every review, so it is kept to this.
 _FIELDS = ("shares", *FLOAT_FACTORS, "float_shares", "implied", "splits", "fiscal_month", "forecast")
 _read = operator.attrgetter(*_FIELDS)
+_encode = msgspec.msgpack.encode
+_decode = msgspec.msgpack.Decoder(GenericAlias(tuple, tuple(map(Issue.__annotations__.get, _FIELDS)))).decode
 
 
 @attrs.frozen
 class Outsiders:
     prices: PriceBoard
-    figures: dict[str, tuple[Any, ...]]
+    # Packed, since they are in many snapshots and are seldom read.
+    figures: dict[str, bytes]
 
     @classmethod
     def of(cls, market: Market, candidates: Collection[str]) -> Self:
         issues = market.issues.items()
-        figures = {code: _read(issue) for code, issue in issues if issue.listed and code not in candidates}
+        figures = {c: _encode(_read(issue)) for c, issue in issues if issue.listed and c not in candidates}
         return cls(market.prices.copy(), figures)
 
     def then(self, issue: Issue) -> tuple[Issue, Decimal] | None:
@@ -32,4 +37,5 @@ class Outsiders:
         price = self.prices.price(issue.code)
         if price is None or issue.code not in self.figures:
             return None
-        return attrs.evolve(issue, **dict(zip(_FIELDS, self.figures[issue.code], strict=True))), price
+        figures = dict(zip(_FIELDS, _decode(self.figures[issue.code]), strict=True))
+        return msgspec.structs.replace(issue, **figures), price
