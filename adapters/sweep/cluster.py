@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster. The scheduler hands a dead worker's jobs to the others."""
 
 import re
+import time
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from typing import Any, Self
@@ -10,6 +11,8 @@ from ...projections.comparison.sweeps import Outcome
 from .jobs import Finished, Job, Sight, failed, verify, work
 
 _PATIENCE_SECONDS = 30
+_POLL_SECONDS = 0.05
+_LOST = Outcome(error="the connection to the scheduler was lost")
 _PASSWORD = re.compile(r"(?<=://)([^:@/?]*):[^@/?]*(?=@)|(?<=[?&])password=[^&]*&?")
 
 
@@ -69,11 +72,22 @@ class Cluster:
     def _results(
         self, jobs: Sequence[Job], numbers: Sequence[int]
     ) -> Iterator[tuple[int, BaseException | None, Outcome]]:
-        futures = self._client.map(work, [jobs[number] for number in numbers], pure=False)
-        places = {future.key: number for future, number in zip(futures, numbers, strict=True)}
-        for future in self._dask.as_completed(futures, loop=self._client.loop):
-            try:
-                yield places[future.key], None, future.result()
-            except Exception as error:
-                yield places[future.key], error, failed(error)
-            future.release()
+        """Polls, since Dask's own waiting can outlast a lost scheduler by a timeout for every job."""
+        pending: dict[int, Any] = dict.fromkeys(numbers)
+        if self._connected:
+            pending |= zip(
+                numbers, self._client.map(work, [jobs[n] for n in numbers], pure=False), strict=True
+            )
+        while pending and self._connected:
+            time.sleep(_POLL_SECONDS)
+            for number in [number for number, future in pending.items() if future.done()]:
+                try:
+                    if self._connected:
+                        yield number, None, pending.pop(number).result()
+                except Exception as error:
+                    yield number, error, failed(error) if self._connected else _LOST
+        yield from ((number, None, _LOST) for number in pending)
+
+    @property
+    def _connected(self) -> bool:
+        return bool(self._client.status == "running")

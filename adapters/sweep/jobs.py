@@ -93,4 +93,4 @@ def failed(error: BaseException) -> Outcome:
     if isinstance(error, KijunError):
         return Outcome(error="; ".join(str(error).splitlines()))
     log("variant failed", level="error", exc_info=error)
-    return Outcome(error=f"{type(error).__name__}: {error}")
+    return Outcome(error=" ".join(f"{type(error).__name__}: {error}".split()))

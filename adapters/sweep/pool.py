@@ -1,8 +1,10 @@
 """Jobs on local processes. loky starts each afresh, with no fork and no second run of the caller's script."""
 
+import contextlib
 import signal
+import threading
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Self
 
@@ -62,10 +64,24 @@ class Pool:
 def _start() -> ProcessPoolExecutor:
     # numpy would start a thread for every core, in every worker.
     executor = ProcessPoolExecutor(1, timeout=_IDLE_SECONDS, env={"OPENBLAS_NUM_THREADS": "1"})
-    executor.submit(_prepare)
+    with _deaf_to_interrupts():
+        executor.submit(_prepare)
     return executor
 
 
-def _prepare() -> None:
-    """Loads the engine while the sweep brings the snapshots up to date. Ctrl-C is for the sweep to handle."""
+@contextlib.contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Ctrl-C is for the sweep to handle. A process that starts meanwhile ignores it from its first moment."""
+    usual = signal.getsignal(signal.SIGINT)
+    if usual is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _prepare() -> None:
+    """To run this, a worker loads the engine, which it can do while the sweep makes the snapshots."""
