@@ -3,9 +3,9 @@
 import datetime as dt
 
 from attrs import define, frozen
+from msgspec import Struct
 
 from .events import Event
-from .pickling import compact
 
 
 @frozen
@@ -42,9 +42,7 @@ class Entry:
     event: Event
 
 
-@compact
-@define
-class Fact:
+class Fact(Struct, gc=False):  # a struct, since replay makes one for every event
     """An event in force, and the position that explanations cite for it."""
 
     position: int

@@ -11,8 +11,9 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from .codes import code_of, key_of
+from .codes import key_of
 from .numbers import PRICE_PLACES, SHARE_PLACES, ZERO
+from .slots import Slots
 from .vectors import Vector
 
 _PRICE_UNIT = Decimal(f"1e-{PRICE_PLACES}")
@@ -32,14 +33,12 @@ class PriceBoard:
     """The latest price of every code. A reference price such as 1000/3 keeps 30 decimals."""
 
     def __init__(self) -> None:
-        self._slots: dict[str, int] = {}
+        self._slots = Slots()
         self._units = np.zeros(64, np.int64)
         self._off_grid: dict[str, Decimal] = {}
-        self._sorted_keys = np.zeros(0, np.uint32)
-        self._sorted_slots = np.zeros(0, np.intp)
 
     def price(self, code: str) -> Decimal | None:
-        slot = self._slots.get(code)
+        slot = self._slots.by_code.get(code)
         if slot is None:
             return None
         if code in self._off_grid:
@@ -62,7 +61,7 @@ class PriceBoard:
         if self._off_grid:
             written = np.zeros(len(self._units), np.bool_)
             written[slots] = True
-            self._off_grid = {c: p for c, p in self._off_grid.items() if not written[self._slots[c]]}
+            self._off_grid = {c: p for c, p in self._off_grid.items() if not written[self._slots.of(c)]}
         for code, price in kept:
             self.set(code, price)
 
@@ -73,31 +72,30 @@ class PriceBoard:
 
     def codes(self) -> list[str]:
         """Every code that has had a price."""
-        return list(self._slots)
+        return list(self._slots.by_code)
 
     def copy(self) -> "PriceBoard":
         twin = copy.copy(self)
-        twin._slots, twin._units, twin._off_grid = dict(self._slots), self._units.copy(), dict(self._off_grid)
+        twin._slots, twin._units, twin._off_grid = (
+            self._slots.copy(),
+            self._units.copy(),
+            dict(self._off_grid),
+        )
         return twin
 
     def _slot(self, code: str) -> int:
-        slot = self._slots.setdefault(code, len(self._slots))
-        if slot == len(self._units):
-            self._units = np.concatenate([self._units, np.zeros_like(self._units)])
+        slot = self._slots.of(code)
+        self._make_room()
         return slot
 
     def _slots_of(self, keys: NDArray[np.uint32]) -> NDArray[np.intp]:
-        known = self._sorted_keys
-        if len(keys) == len(known) and (keys == known).all():
-            return self._sorted_slots
-        rows = known.searchsorted(keys)
-        missing = known.take(rows, mode="clip") != keys if len(known) else np.ones(len(keys), np.bool_)
-        if missing.any():
-            slots = [self._slot(code_of(key)) for key in keys[missing].tolist()]
-            self._sorted_keys = np.insert(known, rows[missing], keys[missing])
-            self._sorted_slots = np.insert(self._sorted_slots, rows[missing], slots)
-            rows = self._sorted_keys.searchsorted(keys)
-        return self._sorted_slots[rows]
+        slots = self._slots.of_all(keys)
+        self._make_room()
+        return slots
+
+    def _make_room(self) -> None:
+        while len(self._units) < len(self._slots):
+            self._units = np.concatenate([self._units, np.zeros_like(self._units)])
 
 
 class Basket:
@@ -118,7 +116,8 @@ class Basket:
         if entrants := [code for code in changes if code not in rows]:
             self._make_room(entrants, board)
         packed = b"".join([int(shares * _PER_SHARE).to_bytes(16, "little") for shares in changes.values()])
-        self._limbs[:, [rows[code] for code in changes]] = np.frombuffer(packed, "<u4").reshape(-1, 4).T
+        at = np.fromiter(map(rows.__getitem__, changes), np.intp, len(changes))
+        self._limbs[:, at] = np.frombuffer(packed, "<u4").reshape(-1, 4).T
         self.shares.update(changes)
         for code in [code for code, shares in changes.items() if not shares]:
             del self.shares[code]
@@ -128,16 +127,14 @@ class Basket:
     def value(self, board: PriceBoard) -> Decimal:
         """The exact sum of index shares x price."""
         prices = board._units.take(self._slots).astype("<i8", copy=False).view("<u2").reshape(-1, 4)
-        limbs = prices.T.astype(np.uint64, order="C")
         total = 0
         for start in range(0, len(prices), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            products = np.einsum("ik,jk->ij", self._limbs[:, block], limbs[:, block]).ravel().tolist()
-            total += sum(map(int.__lshift__, products, _SHIFTS))
+            products = self._limbs[:, start : start + _BLOCK].dot(prices[start : start + _BLOCK])
+            total += sum(map(int.__lshift__, products.ravel().tolist(), _SHIFTS))
         value = total * _VALUE_UNIT
         for code, price in board._off_grid.items():
             if code in self.shares:
-                value += self.shares[code] * (price - board._units.item(board._slots[code]) * _PRICE_UNIT)
+                value += self.shares[code] * (price - board._units.item(board._slots.of(code)) * _PRICE_UNIT)
         return value
 
     def digest(self) -> str:

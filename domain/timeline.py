@@ -7,23 +7,24 @@ The aggregates see nothing but the facts of the day.
 
 import datetime as dt
 import functools
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeVar, cast
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from . import events as ev
 from .calendar import DAY, Calendar
 from .catalogue import MERGER_SPAN, NEVER, Catalogue, Rows
-from .codes import code_of, key_of
+from .codes import code_of
 from .entries import Fact
 from .errors import Refused
+from .trading import Trading
 from .vectors import packed
 
 _E = TypeVar("_E", bound=ev.Event)
+_RECORDS_AT_ONCE = 8
 
 # Whole events for ascending positions.
 Fetch = Callable[[Sequence[int]], list[ev.Event]]
@@ -39,6 +40,7 @@ class Timeline:
         self.live = catalogue.in_force(position)
         # The last position taken, counting events that edits added.
         self.end = position
+        self._trading: tuple[tuple[dt.date, dt.date], Trading] | None = None
 
     @classmethod
     def from_events(cls, events: Sequence[ev.Event]) -> "Timeline":
@@ -189,25 +191,17 @@ class Timeline:
 
     def traded_value(self, since: Mapping[str, dt.date], through: dt.date) -> dict[str, int]:
         """Whole yen traded in each code, from its own first day through a common last one."""
-        codes = sorted(since)
-        keys = np.array([key_of(code) for code in codes], np.uint32)
-        starts = np.array([since[code].toordinal() for code in codes])
-        total, rows = (
-            np.zeros(len(codes), np.int64),
-            self.rows(ev.PricesRecorded, min(since.values()), through),
-        )
-        for start in range(0, len(self.priced_days), 20):
-            days = [day.toordinal() for day in self.priced_days[start : start + 20]]
-            dates = self.catalogue.date[rows]
-            by_day: dict[int, NDArray[np.int64]] = {}
-            for fact in self.facts(rows[(dates >= days[0]) & (dates <= days[-1])]):
-                if traded := packed(cast(ev.PricesRecorded, fact.event).traded_value):
-                    today = by_day.setdefault(fact.event.date.toordinal(), np.zeros_like(total))
-                    at = traded.codes.searchsorted(keys).clip(max=len(traded) - 1)
-                    np.copyto(today, traded.units[at] // 10**traded.places, where=traded.codes[at] == keys)
-            for day, today in by_day.items():
-                total += today * (starts <= day)
-        return dict(zip(codes, total.tolist(), strict=True))
+        period = min(since.values()), through
+        # Indices that are reviewed together ask for the same period.
+        if self._trading is None or self._trading[0] != period:
+            self._trading = period, Trading(self._records(*period))
+        return self._trading[1].totals(since)
+
+    def _records(self, first: dt.date, last: dt.date) -> Iterator[ev.PricesRecorded]:
+        rows = self.rows(ev.PricesRecorded, first, last)
+        for start in range(0, len(rows), _RECORDS_AT_ONCE):
+            for fact in self.facts(rows[start : start + _RECORDS_AT_ONCE]):
+                yield cast(ev.PricesRecorded, fact.event)
 
     def parts_from(self, position: int) -> dt.date:
         """The first day whose replay may differ from that of the book as known at a position.

@@ -13,8 +13,8 @@ from eventsourcing.sqlite import (
 )
 
 from ...domain.errors import Refused
-from .application import APPEND_ONLY, FORMAT_TABLE, TABLE, JournalRecorder
-from .chain import FORMAT
+from .application import APPEND_ONLY, FORMAT_TABLE, STREAM, TABLE, JournalRecorder
+from .chain import FORMAT, Row
 from .location import File
 from .sqlite_datastore import Datastore, connect
 from .tracking import TRACKING_TABLE, TrackedTables
@@ -33,15 +33,20 @@ _CREATE = [
     f"CREATE TABLE {FORMAT_TABLE} (format INTEGER NOT NULL)",
     f"INSERT INTO {FORMAT_TABLE} VALUES ({FORMAT})",
 ]
+_PRICES = "topic BETWEEN 'prices_recorded.' AND 'prices_recorded/'"
+_SCAN = (
+    "SELECT originator_version, topic,"
+    f" CASE WHEN {_PRICES} AND typeof(state) = 'blob' THEN NULL ELSE state END"
+    f" FROM {TABLE} WHERE originator_id = '{STREAM}' AND originator_version > ? AND originator_version <= ?"
+    " ORDER BY 1"
+)
+_USUAL_BYTES = 1024
 
 
 class SQLiteJournal(SQLiteApplicationRecorder, JournalRecorder):
     datastore: Datastore
     table = TABLE
-    without_vectors = (
-        "CASE WHEN topic BETWEEN 'prices_recorded.' AND 'prices_recorded/'"
-        " THEN substr(state, 1, instr(state, x'0a0a') + 1) ELSE state END"
-    )
+    without_vectors = f"CASE WHEN {_PRICES} THEN substr(state, 1, instr(state, x'0a0a') + 1) ELSE state END"
 
     def __init__(self, file: File, *, read_only: bool) -> None:
         super().__init__(Datastore(file, read_only=read_only), TABLE)
@@ -101,8 +106,28 @@ class SQLiteJournal(SQLiteApplicationRecorder, JournalRecorder):
             cursor.row_factory = None
             return cursor.execute(statement, parameters).fetchall()
 
+    def rows(self, after: int, through: int, *, vectors: bool) -> list[Row]:
+        """SQL reads a whole value to give a part of it, so a scan opens those of prices as blobs."""
+        if vectors:
+            return super().rows(after, through, vectors=True)
+        with self.datastore.get_connection(commit=False) as connection, connection.cursor() as cursor:
+            cursor.row_factory = None
+            rows: list[Any] = cursor.execute(_SCAN, (after, through)).fetchall()
+            for at in [at for at, row in enumerate(rows) if row[2] is None]:
+                position, topic, _ = rows[at]
+                with cursor.connection.blobopen(TABLE, "state", position, readonly=True) as blob:
+                    rows[at] = position, topic, _before_vectors(blob)
+        return rows
+
     def close(self) -> None:
         self.datastore.close()
+
+
+def _before_vectors(blob: sqlite3.Blob) -> bytes:
+    start = blob.read(_USUAL_BYTES)
+    if b"\n\n" not in start:
+        start += blob.read()
+    return start[: start.find(b"\n\n") + 2]
 
 
 class SQLiteTables(SQLiteTrackingRecorder, TrackedTables):

@@ -107,7 +107,7 @@ def _take_dividends(
     """Gross and net of tax, on the previous day's index shares (III.2(2))."""
     due: list[tuple[Payment, Decimal]] = []
     held, paid_on = index.basket.shares, index.paid_on
-    for payment in moves.dividends:
+    for payment in [p for p in moves.dividends if p.code in held or p.code in changed]:
         code = payment.code
         if not changed.get(code, held.get(code)):
             continue

@@ -1,6 +1,7 @@
 """Dividends: the amount taken on the ex-date, and its true-up (High Dividend Yield 40, 2020, III.2(2))."""
 
 import datetime as dt
+import functools
 from decimal import Decimal
 
 from .. import events as ev
@@ -22,6 +23,7 @@ _WITHHOLDING = (
 )
 
 
+@functools.lru_cache(maxsize=1024)
 def withholding_rate(ex_date: dt.date) -> Decimal:
     return next(rate for since, rate in _WITHHOLDING if ex_date >= since)
 
@@ -105,8 +107,9 @@ def _previous_period(market: Market, event: ev.DividendEstimated | ev.DividendDe
 
 def _forget_old(by_ex_date: dict[dt.date, Dividend], before: dt.date) -> None:
     """The latest one declared always stays, since a dividend without an amount falls back on it."""
-    latest = max(
-        (day for day, d in by_ex_date.items() if d.declared is not None and d.taken is not None), default=None
-    )
-    for day in [day for day in by_ex_date if day < before and day != latest]:
-        del by_ex_date[day]
+    spared = False
+    for day in sorted(by_ex_date, reverse=True):
+        if not spared and by_ex_date[day].declared is not None and by_ex_date[day].taken is not None:
+            spared = True
+        elif day < before:
+            del by_ex_date[day]

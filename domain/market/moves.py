@@ -4,6 +4,7 @@ import datetime as dt
 from decimal import Decimal
 
 from attrs import Factory, define, frozen
+from msgspec import Struct
 
 from .issue import Issue
 
@@ -22,8 +23,7 @@ class Notice:
     fault: bool = False
 
 
-@define
-class Change:
+class Change(Struct):
     """Everything that touched one issue."""
 
     issue: Issue
@@ -43,8 +43,7 @@ class Succession:
     new_company: bool
 
 
-@define
-class Payment:
+class Payment(Struct):
     """A dividend per share going ex, or the true-up of one that has."""
 
     code: str

@@ -12,24 +12,24 @@ import msgspec
 from ..kernel import PriceBoard
 from ..market.issue import FLOAT_FACTORS, Issue
 from ..market.state import Market
+from ..pickling import packing
 
 # All that weighing reads. Thousands of issues are noted at every review, so it is kept to this.
 _FIELDS = ("shares", *FLOAT_FACTORS, "float_shares", "implied", "splits", "fiscal_month", "forecast")
 _read = operator.attrgetter(*_FIELDS)
-_encode = msgspec.msgpack.encode
-_decode = msgspec.msgpack.Decoder(GenericAlias(tuple, tuple(map(Issue.__annotations__.get, _FIELDS)))).decode
+_Figures = GenericAlias(tuple, tuple(Issue.__annotations__[name] for name in _FIELDS))
 
 
-@attrs.frozen
+@packing("figures")
+@attrs.define
 class Outsiders:
     prices: PriceBoard
-    # Packed, since they are in many snapshots and are seldom read.
-    figures: dict[str, bytes]
+    figures: dict[str, _Figures]  # type: ignore[valid-type]
 
     @classmethod
     def of(cls, market: Market, candidates: Collection[str]) -> Self:
         issues = market.issues.items()
-        figures = {c: _encode(_read(issue)) for c, issue in issues if issue.listed and c not in candidates}
+        figures = {code: _read(issue) for code, issue in issues if issue.listed and code not in candidates}
         return cls(market.prices.copy(), figures)
 
     def then(self, issue: Issue) -> tuple[Issue, Decimal] | None:
@@ -37,5 +37,5 @@ class Outsiders:
         price = self.prices.price(issue.code)
         if price is None or issue.code not in self.figures:
             return None
-        figures = dict(zip(_FIELDS, _decode(self.figures[issue.code]), strict=True))
+        figures: dict[str, object] = dict(zip(_FIELDS, self.figures[issue.code], strict=True))
         return msgspec.structs.replace(issue, **figures), price
