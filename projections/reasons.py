@@ -14,7 +14,7 @@ from ..domain.sectors import sector_name
 from ..domain.universes import TOPIX, TOPIX_FAMILY
 from .adjustments import Adjustment
 from .dossier import Dossier
-from .review import outcome_of, rule_of
+from .review_outcomes import outcome_of, rule_of
 
 # A fact dated on a closed day takes effect within this many days.
 _LONGEST_CLOSURE = 11

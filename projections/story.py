@@ -22,8 +22,8 @@ from .history import History
 from .journal import details_of
 from .questions import business_day, title_of, warnings_of
 from .reasons import Reason
-from .review import recorded_reasons
 from .review_days import review_days, rules_by_month
+from .review_outcomes import recorded_reasons
 from .table import Table
 
 _FLOAT_NAMES = ("free-float weight", "liquidity factor", "TOPIX's cap factor", "transition factor")
