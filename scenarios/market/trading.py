@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ...domain.codes import key_of
 from ...domain.events import PricesRecorded
+from ...domain.price_limits import LIMITS
 from ...domain.vectors import Vector
 from .chance import Chance
 from .companies import SECTOR_CODES, Company
@@ -18,15 +19,8 @@ _TICKS = np.array(
 _TOPIX_100_TICKS = np.array(
     [(1e3, 0.1), (3e3, 0.5), (1e4, 1), (3e4, 5), (1e5, 10), (3e5, 50), (1e6, 100), (3e6, 500), (np.inf, 1e3)]
 )
-# Yen: from a reference price below the first figure, a day's move is at most the second.
-_LIMITS = np.array(
-    [
-        *[(100, 30), (200, 50), (500, 80), (700, 100), (1e3, 150), (1500, 300), (2e3, 400), (3e3, 500)],
-        *[(5e3, 700), (7e3, 1e3), (1e4, 1500), (15e3, 3e3), (2e4, 4e3), (3e4, 5e3), (5e4, 7e3), (7e4, 1e4)],
-        *[(1e5, 15e3), (15e4, 3e4), (2e5, 4e4), (3e5, 5e4), (5e5, 7e4), (7e5, 1e5), (1e6, 15e4)],
-        (np.inf, 3e5),
-    ]
-)
+# The made-up exchange's limits stop widening at a million yen, so its moves are inside the real ones.
+_BASES, _LIMITS = np.array([row for row in LIMITS if row[0] <= 1_000_000], np.float64).T
 # By market: its own daily volatility, its sensitivity to the whole market, and its days without a trade.
 _TEMPER = {
     "prime": (0.012, 1.0, 0.0005),
@@ -127,7 +121,7 @@ def _printed(
     worth: NDArray[np.float64], reference: NDArray[np.float64], fine: NDArray[np.generic]
 ) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
     """The nearest price on a tick and inside the day's limits, in tenths of a yen; and which hit a limit."""
-    limit = _LIMITS[np.searchsorted(_LIMITS[:, 0], reference, side="right"), 1]
+    limit = _LIMITS[np.searchsorted(_BASES, reference, side="right") - 1]
     low, high = np.maximum(reference - limit, 1), reference + limit
     wanted = np.clip(worth, low, high)
     coarse, small = (table[np.searchsorted(table[:, 0], wanted), 1] for table in (_TICKS, _TOPIX_100_TICKS))
