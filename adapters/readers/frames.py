@@ -1,7 +1,7 @@
 """polars and pandas frames, read as the CSV files that they would write."""
 
 import hashlib
-import io
+from collections.abc import Iterator
 from typing import Any
 
 import polars as pl
@@ -12,6 +12,7 @@ from ...domain.errors import Refused
 from .files import File
 from .findings import Findings, damaged
 from .formats import read_tables
+from .frame_text import as_csv
 
 
 def read_frame(frame: Any, calendar: Calendar) -> list[Findings]:
@@ -25,7 +26,10 @@ def read_frame(frame: Any, calendar: Calendar) -> list[Findings]:
                 data = frame.to_csv(index=_has_own_index(frame)).encode()
             else:
                 findings.source = Source(type(frame).__name__)
-                raise Refused("it is not a path, a polars frame or a pandas frame")
+                many = ": give each as an argument of its own" * isinstance(
+                    frame, list | tuple | set | Iterator
+                )
+                raise Refused(f"it is not a path, a polars frame or a pandas frame{many}")
         findings.source = Source(findings.source.name, hashlib.sha256(data).hexdigest())
         return read_tables(File.of(data), findings, calendar)
     return [findings]
@@ -36,19 +40,4 @@ def _has_own_index(frame: Any) -> bool:
     names = set(frame.index.names)
     return not names <= set(getattr(frame, "columns", ())) and (
         names != {None} or frame.index.dtype.kind != "i"
-    )
-
-
-def as_csv(frame: pl.DataFrame, *, header: bool = True) -> bytes:
-    """One line for each row. Columns that no cell could hold are left out."""
-    flat = [name for name, kind in frame.schema.items() if kind.is_numeric() or _is_plain(kind)]
-    text = io.BytesIO()
-    one_line = pl.selectors.string().str.replace_all(r"[\r\n]", " ")
-    frame[flat].with_columns(one_line).write_csv(text, include_header=header)
-    return text.getvalue()
-
-
-def _is_plain(kind: pl.DataType) -> bool:
-    return isinstance(
-        kind, pl.String | pl.Categorical | pl.Enum | pl.Boolean | pl.Date | pl.Datetime | pl.Null
     )

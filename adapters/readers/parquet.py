@@ -9,7 +9,7 @@ from ...domain.errors import Refused
 from . import limits
 from .files import File, whole
 from .findings import damaged
-from .frames import as_csv
+from .frame_text import as_csv
 
 
 def as_text(file: File) -> File:

@@ -11,7 +11,7 @@ from ...domain.errors import Refused
 from . import limits
 from .files import File, whole
 from .findings import damaged
-from .frames import as_csv
+from .frame_text import as_csv
 
 _CELL = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]*)(\d+)["']""")
 _STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["'](\d+)""")
