@@ -47,7 +47,8 @@ def plan_facts(
     if trial.moves and not correct:
         sifting.problems.append(Problem(f"this would move {_moved(trial.moves)}: {_LATE_FACT}"))
     sifting.raise_if_refused()
-    return _with_moves(Plan(sifting.kept, notes, warnings_of(trial.notices)), trial.moves)
+    warnings = (*sifting.warnings, *warnings_of(trial.notices))
+    return _with_moves(Plan(sifting.kept, notes, warnings), trial.moves)
 
 
 def plan_retraction(history: History, position: int) -> Plan:

@@ -32,8 +32,14 @@ def read(sources: Iterable[object], calendar: Calendar) -> list[Reading]:
         folder = Findings.about(os.fspath(source))
         found.append(folder)
         with folder.catching():
-            for name in files.expand(os.fspath(source), folder):
-                found += _read_file(name, calendar)
+            inside = [_read_file(name, calendar) for name in files.expand(os.fspath(source), folder)]
+            found += [findings for file in inside for findings in file]
+            if 0 < (wrong := sum(any(f.problems for f in file) for file in inside)) < len(inside):
+                found.append(advice := Findings(folder.source))
+                advice.refuse(
+                    f"{wrong:,} of its {len(inside):,} files cannot be read, so nothing is recorded: "
+                    "mend those, move them out of the folder, or name the others"
+                )
     return pooled(found)
 
 

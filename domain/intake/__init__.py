@@ -7,7 +7,7 @@ from ..catalogue import first_day
 from ..entries import Draft, Source
 from ..numbers import exact
 from ..timeline import Timeline
-from . import dates, identity, indices, lists, memberships, prices, references
+from . import dates, identity, indices, lists, memberships, prices, references, splits
 from .sifting import Sifting
 
 __all__ = ["Sifting", "admit", "with_drafts"]
@@ -42,8 +42,15 @@ def admit(
             if type(draft.event) is ev.PricesShocked:
                 sifting.refuse(draft, "prices_shocked belongs in a what-if, not in a book of record")
     sifting.kept.sort(key=lambda draft: first_day(draft.event))
+    if not whatif and _brings_a_split_to_prices(timeline, sifting.kept):
+        splits.refuse_if_counted_twice(timeline, with_drafts(timeline, sifting.kept), sifting)
     sifting.kept[:0] = dates.calendar_needed(timeline, sifting.kept)
     return sifting
+
+
+def _brings_a_split_to_prices(timeline: Timeline, drafts: Sequence[Draft]) -> bool:
+    kinds = {type(draft.event) for draft in drafts}
+    return ev.Split in kinds or (ev.PricesRecorded in kinds and bool(len(timeline.rows(ev.Split))))
 
 
 def with_drafts(timeline: Timeline, drafts: Sequence[Draft]) -> Timeline:

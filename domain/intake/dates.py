@@ -19,6 +19,8 @@ def refuse_closed_days(calendar: Calendar, sifting: Sifting) -> None:
         day, what = draft.event.date, _AT_THE_CLOSE.get(type(draft.event))
         if what and not calendar.is_open(day):
             mend = "correct the date, or record calendar_changed with status open"
+            if type(draft.event) is ev.PricesRecorded:
+                mend = f"drop that day's rows, {mend}"
             sifting.refuse(
                 draft, f"there cannot be {what} on {day:%A} {day}, when the exchange is closed: {mend}"
             )

@@ -8,6 +8,7 @@ from .. import events as ev
 from ..codes import code_of
 from ..entries import Draft, Source
 from ..errors import nearest
+from ..sets import distinct
 from ..timeline import Timeline
 from .sifting import Sifting
 
@@ -26,24 +27,32 @@ def about_known_issues(
     kept, hints = [], dict[str, str]()
     for draft in drafts:
         unknown = [code for code in _named(draft.event) if code not in known]
-        if not unknown:
+        if not unknown or (draft.source not in lenient and _splits_a_priced_code(draft.event, timeline)):
             kept.append(draft)
         elif draft.source in lenient:
             sifting.skip("about issues that the book does not list (import their list, then this again)")
-            continue
-        for code in unknown:
-            if code not in hints:
-                hints[code] = nearest(code, known) if len(hints) < _MOST_SUGGESTIONS else ""
-            mend = "import its listed event, a weight file or a list of issues"
-            sifting.refuse(draft, f"unknown code {code}{hints[code]} in {draft.event.TYPE}: {mend}")
+        else:
+            for code in unknown:
+                if code not in hints:
+                    hints[code] = nearest(code, known) if len(hints) < _MOST_SUGGESTIONS else ""
+                mend = "import its listed event, a weight file or a list of issues"
+                sifting.refuse(draft, f"unknown code {code}{hints[code]} in {draft.event.TYPE}: {mend}")
     return kept
+
+
+def _splits_a_priced_code(event: ev.Event, timeline: Timeline) -> bool:
+    """Prices are kept for any code, so the splits that `check` finds in them must be too."""
+    return isinstance(event, ev.Split) and any(
+        event.code in prices.closes or event.code in (prices.quotes or ())
+        for _, prices in timeline.of(ev.PricesRecorded, event.date, event.date)
+    )
 
 
 def _known(drafts: Sequence[Draft], timeline: Timeline, wanted: set[str]) -> set[str]:
     known = {code for draft in drafts for code in _listed(draft.event)}
     if wanted <= known:
         return known
-    known.update(map(code_of, np.unique(timeline.catalogue.subject[timeline.rows(ev.Listed)]).tolist()))
+    known.update(map(code_of, distinct(timeline.catalogue.subject[timeline.rows(ev.Listed)]).tolist()))
     lists = [timeline.rows(kind) for kind in (ev.WeightsReported, ev.IssuesReported, ev.IndexLaunched)]
     for row in np.sort(np.concatenate(lists))[::-1].tolist():
         if wanted <= known:

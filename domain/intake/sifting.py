@@ -25,6 +25,7 @@ class Sifting:
     # How many events or prices, by what they are and why they were skipped.
     skipped: Counter[tuple[str, str]] = Factory(Counter)
     problems: list[Problem] = Factory(list)
+    warnings: list[str] = Factory(list)
 
     def skip(self, why: str, count: int = 1, what: str = "event") -> None:
         if count:

@@ -80,8 +80,7 @@ def worst_first(faults: Iterable[Fault]) -> list[Fault]:
     for (kind, _), group in groups.items():
         if kind == "beyond_limit" and len(group) > 1:
             others = some((str(found.date) for found in group[1:]), 3)
-            again = f"{group[0].detail}. Likewise on {others}: its closes may be restated for a later split"
-            listed.append(group[0]._replace(detail=again))
+            listed.append(group[0]._replace(detail=f"{group[0].detail}. Likewise on {others}"))
         elif kind in ("stale_price", "undeclared_dividend") and len(group) > _MOST_ALIKE + 1:
             listed += [*group[:_MOST_ALIKE], _together(group[_MOST_ALIKE:])]
         else:

@@ -13,6 +13,7 @@ from ...domain.codes import code_of, key_of
 from ...domain.index.records import Close
 from ...domain.numbers import ZERO, exact
 from ...domain.replay import State
+from ...domain.sets import distinct
 from ...domain.timeline import Timeline
 from ..questions import days_without_prices
 from .faults import Fault, fault, yen
@@ -54,16 +55,20 @@ def unsound_day(scene: Scene) -> Iterator[Fault]:
     if not len(scene.keys):
         return
     before = keys_of(scene.past.vectors(scene.timeline.calendar.plus(scene.date, -1)))
-    if len(before) >= max(2 * len(scene.keys), len(scene.keys) + _CROWD):
+    if _is_partial(len(scene.keys), len(before)):
         errors = _errors_of_partial_day(scene)
         detail = (
             f"only {len(scene.keys):,} prices follow the {len(before):,} of the day before: import the rest"
         )
         yield fault(scene.date, None, "partial_day", detail, errors, serious=scene.matters(errors))
-    elif (scene.prices == scene.references).all() and len(np.unique(scene.prices)) >= _CROWD:
+    elif (scene.prices == scene.references).all() and len(distinct(scene.prices)) >= _CROWD:
         detail = f"all {len(scene.keys):,} prices are the day before's: import the true ones with --correct"
         serious = bool(scene.held) or not scene.timeline.launches
         yield fault(scene.date, None, "repeated_day", detail, {}, serious=serious)
+
+
+def _is_partial(prices: int, before: int) -> bool:
+    return before >= max(2 * prices, prices + _CROWD)
 
 
 def _errors_of_partial_day(scene: Scene) -> dict[str, Decimal]:
@@ -93,6 +98,7 @@ class StalePrices:
         self._keys = np.array(sorted(map(key_of, state.market.prices.codes())), np.uint32)
         self._priced, self._changed = np.full((2, len(self._keys)), -1)
         self._days: list[tuple[dt.date, Closes]] = []
+        self._counts: list[int] = []
         self._found: list[Fault] = []
         self._scene: Scene | None = None
 
@@ -106,6 +112,7 @@ class StalePrices:
         self._changed[rows[today - self._priced[rows] > _SILENT]] = today
         self._priced[rows], self._changed[moved] = today, today
         self._days.append((scene.date, scene.day.closes))
+        self._counts.append(len(scene.keys))
 
     def faults(self) -> list[Fault]:
         today = len(self._days)
@@ -144,7 +151,9 @@ class StalePrices:
         errors = {name: -weight * moves[name] for name, weight in weights.items() if name in moves}
         what = "no price" if silent else f"the same price of {yen(scene.past.price(code, last) or price)}"
         detail = f"{what} for {len(self._days) - since - 1} days, through {last}: import its prices"
-        gone = silent and last == scene.date
+        # An issue that falls silent with most of the market lacks a file. It has not been delisted.
+        before = self._counts[since] if since >= 0 else len(self._keys)
+        gone = silent and last == scene.date and not _is_partial(self._counts[since + 1], before)
         mend = ev.Delisted(date=first, code=code) if gone else None
         detail += " or, if it has gone, its delisting" * gone
         self._found.append(fault(first, code, "stale_price", detail, errors, mend=mend))

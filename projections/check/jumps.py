@@ -30,6 +30,7 @@ _SPLITS = (
 _NEAR = Decimal("0.08")
 # Limits are lifted for the first trades after a designation for delisting.
 _UNLIMITED = dt.timedelta(days=14)
+_RESTATED = "a wrong price or a small split, unless its closes are restated for a later split"
 _CORRECT = "import the true price with --correct"
 
 
@@ -145,10 +146,12 @@ def _missing_split(
 
 
 def _wrong_price(scene: Scene, code: str, move: str, reference: Decimal, price: Decimal) -> Fault:
-    errors, mend = scene.errors(code, price - reference), _price(scene, code, scene.date, reference)
+    errors = scene.errors(code, price - reference)
     if not _is_wild(reference, price):
-        return fault(scene.date, code, "beyond_limit", move, errors, mend=mend)
+        # No mend: the reference price would overwrite what is most often a true move.
+        return fault(scene.date, code, "beyond_limit", f"{move}: {_RESTATED}", errors)
     detail = f"{move}: record the corporate action behind it, or {_CORRECT}"
+    mend = _price(scene, code, scene.date, reference)
     return fault(scene.date, code, "bad_price", detail, errors, mend=mend, serious=scene.matters(errors))
 
 

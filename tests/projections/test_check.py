@@ -117,6 +117,18 @@ def test_one_day_at_the_limit_does_not_widen_it():
 
 def test_moves_that_restated_closes_could_make_are_slight_and_listed_once():
     assert found(trading(800, 1000, 900, 1100)) == [(DAYS[2], "A", "beyond_limit", False)]
+    assert book_of(trading(800, 1000)).check()[0].mend is None
+
+
+def test_a_book_of_closes_alone_takes_its_mends():
+    book = Book.open(":memory:")
+    for date, close in zip(DAYS, (1000, 505), strict=False):
+        book.record({"type": "prices_recorded", "date": date, "closes": {"A": close}})
+    split = json.loads(book.check()[0].mend)
+    with pytest.raises(Refused, match="unknown code B"):
+        book.record(split | {"code": "B"})
+    book.record(split)
+    assert not book.check()
 
 
 def test_a_split_that_days_without_trades_could_hide_is_listed():
@@ -164,6 +176,7 @@ def test_many_issues_that_go_stale_together_are_gathered():
     for date in DAYS[1:7]:
         market.closes(date, {"1001": 1001})
     assert [kind for _, _, kind, _ in found(market)].count("stale_price") == 6
+    assert not any(fault.mend for fault in book_of(market).check())
 
 
 def test_stale_prices():

@@ -19,6 +19,7 @@ from ..header import CLOSE, CODE, DATE, Header
 from ..prices import ABSENT, PLACES, Prices
 from ..table import Table
 
+THROUGH = "adjustedthrough"
 _SPLIT_ADJUSTED = ("adjustmentclose", "adjc")
 _DIVIDEND_ADJUSTED = ("adjclose", "adjustedclose", "調整後終値", "終値調整値")
 _VALUE = ("tradedvalue", "tradingvalue", "turnovervalue", "va", "売買代金", "売買代金円")
@@ -46,17 +47,12 @@ def read(table: Table, calendar: Calendar) -> None:
             "its only closes are adjusted ones, which usually take dividends out as well as splits: "
             "an index needs the closes as traded"
         )
-    prices = rows(table, *FACTOR, "exrt", "adjustedthrough")
+    prices = rows(table, *FACTOR, "exrt", THROUGH)
     record_splits(table, prices)
     if not header.has(*_close_names(header)):
         keep_adjusted(findings, prices)
-    elif header.has("adjustedthrough"):
-        through = table.optional("adjustedthrough").days(required=False)
-        for day in np.unique(through).tolist():
-            part = evolve(
-                prices.take(through == day), adjusted_through=dt.date.fromordinal(day) if day else None
-            )
-            findings.prices.append(whole_rows(part))
+    elif header.has(THROUGH):
+        keep_through(findings, prices, table.optional(THROUGH).days(required=False))
     else:
         keep(findings, prices)
 
@@ -144,8 +140,15 @@ def keep(findings: Findings, prices: Prices) -> None:
         codes = some(map(code_of, np.unique(prices.keys[off_tick]).tolist()), 5)
         findings.note(
             f"closes of {codes} are finer than the exchange's 0.1 yen tick, so they may be restated for "
-            "splits. They are recorded as given: a split that they already reflect must not be recorded too"
+            "splits. They are recorded as given: to record those splits too, add a column adjusted_through"
         )
+
+
+def keep_through(findings: Findings, prices: Prices, through: NDArray[np.int32]) -> None:
+    """Record closes whose rows say up to which day they are restated for splits. 0 is as traded."""
+    for day in np.unique(through).tolist():
+        part = evolve(prices.take(through == day), adjusted_through=dt.date.fromordinal(day) if day else None)
+        findings.prices.append(whole_rows(part))
 
 
 def keep_adjusted(findings: Findings, prices: Prices) -> None:

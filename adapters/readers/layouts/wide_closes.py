@@ -13,7 +13,7 @@ from ..columns import Column
 from ..header import CODE, DATE, Header, looks_like_code
 from ..prices import Prices
 from ..table import Table
-from .long_closes import keep, price_units, without_padding
+from .long_closes import THROUGH, keep, keep_through, price_units, without_padding
 
 
 def _label_column(header: Header) -> int | None:
@@ -24,7 +24,7 @@ def _label_column(header: Header) -> int | None:
 
 def _titles(header: Header) -> list[int]:
     label = _label_column(header)
-    return [position for position, name in enumerate(header.names) if name and position != label]
+    return [at for at, name in enumerate(header.names) if name not in ("", THROUGH) and at != label]
 
 
 def _is_date(cell: str) -> bool:
@@ -69,13 +69,17 @@ def read(table: Table, calendar: Calendar) -> None:
         )
         days = _headings(table, positions).days().repeat(len(table.lines))
         keys = np.tile(label.keys(), len(positions))
+    through = table.optional(THROUGH).days(required=False) if header.has(THROUGH) else None
     closes = table.stacked(positions, "the close")
     prices = Prices(days, keys, closes.lines, {"closes": price_units(closes)})
     # Columns called 7203.T are usually cut from a yfinance download.
     if any(title.upper().endswith(".T") for title in closes.titles):
         refuse_if_dividends_are_out(prices)
         prices = without_padding(findings, prices, calendar)
-    keep(findings, prices)
+    if through is None:
+        keep(findings, prices)
+    else:
+        keep_through(findings, prices, through[table.lines.searchsorted(prices.lines)])
 
 
 def _without(table: Table, positions: list[int], others: list[int]) -> list[int]:

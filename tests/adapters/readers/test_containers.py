@@ -101,6 +101,14 @@ def test_a_pandas_frame_may_have_its_dates_in_the_index(files):
 
 def test_what_is_neither_path_nor_frame_is_refused(files):
     assert files.refusal({"date": []}) == "dict: it is not a path, a polars frame or a pandas frame"
+    assert files.refusal(["closes.csv"]).endswith("give each as an argument of its own")
+
+
+@pytest.mark.parametrize("kind", [pl.String, pl.Categorical, pl.Enum(["two\nlines"])])
+def test_a_line_break_in_a_frame_s_cell_starts_no_row(files, kind):
+    names = pl.Series(["two\nlines"] * 2, dtype=kind)
+    frame = pl.DataFrame({"name": names, "date": "2025-06-27", "code": [1001, 1002], "close": ["5", "x"]})
+    assert files.refusal(frame).startswith("polars frame: record 2:")
 
 
 def test_a_folder_is_read_to_any_depth_without_what_is_not_data(files):

@@ -73,10 +73,50 @@ def test_closes_known_to_be_adjusted_are_put_back_when_they_meet_their_split(boo
 
 @pytest.mark.parametrize("texts", [(ADJUSTED, SPLIT), (SPLIT, ADJUSTED)])
 def test_closes_that_hide_their_split_get_a_warning_whichever_comes_first(book, load, listed, texts):
-    for text in texts:
-        load(text)
+    load(texts[0])
+    (warning,) = load(texts[1]).warnings
+    assert "the split counts twice" in warning
     book.launch("topix", "2025-06-26")
     assert "1001 splits 2 for 1, but its price does not move" in book.levels("topix").warnings[0]
+    assert [(fault.kind, fault.serious) for fault in book.check()] == [("split_without_move", True)]
+
+
+# 1,000.5 and 1,000 yen as traded. Nothing trades at 500.25.
+RESTATED = ADJUSTED.replace("26,500", "26,500.25")
+IDLE = RESTATED.replace("30,500,1000", "30,,1000\n2025-07-01,500,1000")
+
+
+@pytest.mark.parametrize("closes", [RESTATED, IDLE])
+@pytest.mark.parametrize("first", ["closes", "split", None])
+def test_closes_that_are_provably_restated_are_refused_when_they_meet_their_split(
+    load, listed, closes, first
+):
+    texts = {"closes": closes, "split": SPLIT}
+    if first:
+        load(texts.pop(first))
+    with pytest.raises(Refused, match=r"goes from 500 to 500, and 500\.25 on 2025-06-26 is on no tick"):
+        load(*texts.values())
+
+
+def test_a_wide_table_may_say_that_it_is_restated_even_after_the_book_has_it(book, load, files, listed):
+    load(RESTATED)
+    marked = RESTATED.replace("\n", ",2025-06-30\n").replace("2025-06-30", "adjusted_through", 1)
+    book.import_files(files.save(marked), files.save(SPLIT, "split.csv"), correct=True, reason="restated")
+    # 2,000 over 2,000.5.
+    assert levels(book) == ["1000.00", "999.75", "999.75"]
+
+
+def test_a_split_on_a_day_without_trades_is_no_fault(book, load, listed):
+    closes = "date,1001,1002\n2025-06-27,1000,1000\n2025-06-30,,1000\n2025-07-01,500,1000\n"
+    assert not load(closes, SPLIT).warnings
+    assert levels(book, "2025-06-27") == ["1000.00"] * 3
+
+
+def test_a_folder_with_a_bad_file_says_how_to_go_on(book, files):
+    files.save(AS_TRADED, "data/closes.csv")
+    files.save("Column,Remarks\n", "data/spec.csv")
+    with pytest.raises(Refused, match="data: 1 of its 2 files cannot be read, so nothing is recorded"):
+        book.import_files(files.folder / "data")
 
 
 def test_a_close_adjusted_for_a_dividend_conflicts_and_the_cause_is_named(load, listed):
