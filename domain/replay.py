@@ -134,7 +134,7 @@ class Replay:
         for name, index in state.indices.items():
             if index.is_live:
                 self._close(index, day)
-            elif index.launch.date == day.date and not index.stop:
+            elif index.launch.date <= day.date and not index.stop:
                 self._launch(index, day)
             if index.is_live and index.divisors:
                 turnover = (
@@ -240,9 +240,11 @@ class Replay:
         market, traced = self.state.market, index.name in self.traced
         decision = decisions.recorded_review(self._facts_for(index))
         try:
+            if index.launch.date < day.date:
+                raise Refused("the exchange is closed that day")
             review, settlement = launching.launch(index, market, self.timeline, decision, traced=traced)
         except Refused as refusal:
-            index.stop = Stop(day.date, f"{index.name} cannot start on {day.date}: {refusal}")
+            index.stop = Stop(day.date, f"{index.name} cannot start on {index.launch.date}: {refusal}")
             return market.moves.refuse(index.stop.text, index.position, index.name)
         if review:
             day.reviews[index.name] = review

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 
 from attrs import frozen
 
+from ..domain import events as ev
 from ..domain.calendar import DAY
 from ..domain.errors import Refused, nearest, some
-from ..domain.events import IndexLaunched
 from ..domain.guidebooks import BUILT_IN, definition_of
 from ..domain.index.state import Index
 from ..domain.market.moves import Notice
@@ -29,12 +29,18 @@ class AtClose:
     warnings: tuple[str, ...]
 
 
-def launch_of(timeline: Timeline, index: str) -> IndexLaunched:
+class NotLaunched(Refused):
+    """The index is built in, but the book lacks its launch."""
+
+
+def launch_of(timeline: Timeline, index: str) -> ev.IndexLaunched:
     if launch := timeline.launches.get(index):
         return launch
     if index in BUILT_IN:
         launched = f" (it has {some(timeline.launches)})" if timeline.launches else ""
-        raise Refused(f"{index} is not launched in this book{launched}: run kijun launch {index} --on DATE")
+        raise NotLaunched(
+            f"{index} is not launched in this book{launched}: run kijun launch {index} --on DATE"
+        )
     raise Refused(f"unknown index {index!r}{nearest(index, {*timeline.launches, *BUILT_IN})}")
 
 
@@ -61,6 +67,8 @@ def business_day(timeline: Timeline, index: str, on: dt.date) -> tuple[dt.date, 
     """The day that a question about a date is answered for, with a warning if it is not what was asked."""
     _refuse_before(launch_of(timeline, index), on)
     day = timeline.calendar.on_or_before(on)
+    # The launch's own day may since have been closed.
+    _refuse_before(launch_of(timeline, index), day)
     closed = (f"the exchange is closed on {on}, so this is the close of {day}",) if day != on else ()
     return day, closed + unpriced(timeline, [day])
 
@@ -87,6 +95,28 @@ def days_without_prices(timeline: Timeline, days: Iterable[dt.date]) -> list[dt.
     return [day for day in days if day not in priced and not timeline.calendar.is_halted(day)]
 
 
+def nominal_scale(timeline: Timeline, index: str) -> tuple[str, ...]:
+    """A note for figures in yen or shares, where weights are all that the book has to size them by."""
+    launch = launch_of(timeline, index)
+    if launch.holdings or not definition_of(launch).rules.tracks:
+        return ()
+    if not len(timeline.rows(ev.WeightsReported)) or _has(
+        timeline, ev.Listed, ev.SharesChanged, ev.FiguresReported
+    ):
+        return ()
+    return ("market value, divisor and index shares are on a nominal scale: weights give only proportions",)
+
+
+def no_dividends(timeline: Timeline) -> tuple[str, ...]:
+    if _has(timeline, ev.DividendEstimated, ev.DividendDeclared, ev.DividendOverridden):
+        return ()
+    return ("the book has no dividends, so the total returns follow the price",)
+
+
+def _has(timeline: Timeline, *kinds: type[ev.Event]) -> bool:
+    return any(len(timeline.rows(kind)) for kind in kinds)
+
+
 def warnings_of(notices: Iterable[Notice], index: str | None = None) -> tuple[str, ...]:
     """The notices about the market and one index, or all, few enough to read."""
     texts = [
@@ -102,6 +132,6 @@ def _few(texts: Collection[str]) -> tuple[str, ...]:
     return (*list(texts)[:_MOST_WARNINGS], f"and {rest:,} more warnings") if rest > 1 else tuple(texts)
 
 
-def _refuse_before(launch: IndexLaunched, day: dt.date | None) -> None:
+def _refuse_before(launch: ev.IndexLaunched, day: dt.date | None) -> None:
     if day and day <= launch.date - DAY:
         raise Refused(f"{day} is before the launch of {launch.index} on {launch.date}")

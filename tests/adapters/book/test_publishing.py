@@ -148,6 +148,24 @@ def test_a_published_day_that_turns_out_closed_is_withdrawn(book):
     assert book.audit().ok
 
 
+def test_the_day_of_a_launch_cannot_be_closed_under_it(book):
+    book.launch("topix-ex-financials", TUE)
+    book.retract(position_of(book, "prices_recorded", TUE), reason="there was no trading")
+    with pytest.raises(Refused, match=f"cannot start on {TUE}: the exchange is closed"):
+        correct(book, {"type": "calendar_changed", "date": TUE, "status": "closed"})
+
+
+def test_an_index_whose_launch_day_is_no_longer_open_says_so(book):
+    saturday, monday = "2024-06-08", "2024-06-10"
+    opened = book.record({"type": "calendar_changed", "date": saturday, "status": "open"}).position
+    book.record(close(monday, 1200))
+    book.launch("topix-ex-financials", saturday)
+    book.retract(opened, reason="a mistake")
+    for on, cause in ((saturday, "before the launch"), (monday, "the exchange is closed")):
+        with pytest.raises(Refused, match=cause):
+            book.constituents("topix-ex-financials", on)
+
+
 def test_an_index_launched_in_the_past_is_published_without_restating_the_others(book):
     book.record({"type": "membership_changed", "date": MON, "universe": "topix-100", "add": ["A"]})
     book.launch("topix-100", TUE, level=1100)
