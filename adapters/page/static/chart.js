@@ -14,21 +14,37 @@ function colour(name) {
  */
 function dayChart(page, { label, rows, lines, bars, marks = [], onPoint, onPick }) {
   const hint = "The arrow keys move from day to day, and Enter picks one.";
-  const element = h(`div.chart${bars ? ".tall" : ""}`, { id: "chart", tabindex: 0, role: "application", "aria-label": `${label}. ${hint}` });
+  const element = h(`div.chart${bars ? ".tall" : ""}`, {
+    id: "chart",
+    tabindex: 0,
+    role: "application",
+    "aria-label": `${label}. ${hint}`,
+  });
   const chart = LightweightCharts.createChart(element, chartOptions());
   page.onLeave(() => chart.remove());
   const quiet = { priceLineVisible: false, lastValueVisible: false };
-  const points = (key) => rows.map((row) => (row[key] == null ? { time: row.date } : { time: row.date, value: Number(row[key]) }));
+  const points = (key) =>
+    rows.map((row) => (row[key] == null ? { time: row.date } : { time: row.date, value: Number(row[key]) }));
   const drawn = lines.toReversed().map((line) => {
-    const look = { color: colour(line.colour), lineWidth: rows.length > innerWidth / 2 ? 1.25 : 2, pointMarkersVisible: rows.length < 3 };
-    const series = chart.addSeries(LightweightCharts.LineSeries, { ...quiet, ...look, priceFormat: axis("") });
+    const look = { color: colour(line.colour), pointMarkersVisible: rows.length < 3 };
+    const series = chart.addSeries(LightweightCharts.LineSeries, {
+      ...quiet,
+      ...look,
+      lineWidth: 2,
+      priceFormat: axis(""),
+    });
     series.setData(points(line.key));
     return series;
   });
   if (bars) {
     const [up, down] = [colour("up-soft"), colour("down-soft")];
-    const series = chart.addSeries(LightweightCharts.HistogramSeries, { ...quiet, priceFormat: axis(" bp") }, 1);
-    series.setData(points(bars).map((point) => ({ ...point, color: point.value < 0 ? down : up })));
+    const series = chart.addSeries(
+      LightweightCharts.HistogramSeries,
+      { ...quiet, priceFormat: axis(" bp") },
+      1,
+    );
+    const bar = ({ time, value }) => (value ? { time, value, color: value < 0 ? down : up } : { time });
+    series.setData(points(bars).map(bar));
     chart.panes()[0].setStretchFactor(2.2);
     chart.panes()[1].setStretchFactor(1);
   }
@@ -36,8 +52,14 @@ function dayChart(page, { label, rows, lines, bars, marks = [], onPoint, onPick 
   drawn[0].attachPrimitive(overlay);
 
   const state = { rows, span: [0, rows.length - 1], picked: rows.length - 1 };
-  const fit = () => rows.length && chart.timeScale().setVisibleLogicalRange({ from: state.span[0], to: state.span[1] });
+  const fit = () =>
+    rows.length && chart.timeScale().setVisibleLogicalRange({ from: state.span[0], to: state.span[1] });
   chart.timeScale().subscribeSizeChange(() => requestAnimationFrame(() => element.isConnected && fit()));
+  chart.timeScale().subscribeVisibleLogicalRangeChange((range) => {
+    const lineWidth = range && range.to - range.from > element.clientWidth / 2 ? 1.25 : 2;
+    for (const series of drawn)
+      if (series.options().lineWidth !== lineWidth) series.applyOptions({ lineWidth });
+  });
   chart.subscribeCrosshairMove(({ time, logical }) => onPoint(time ? logical : null));
   chart.subscribeClick(({ time, logical }) => time && onPick(rows[logical].date));
   // The library counts two quick clicks as one double, even on different days.
@@ -50,12 +72,16 @@ function dayChart(page, { label, rows, lines, bars, marks = [], onPoint, onPick 
   return {
     element,
     select(date) {
-      state.picked = Math.max(0, rows.findLastIndex((row) => row.date <= date));
+      state.picked = Math.max(
+        0,
+        rows.findLastIndex((row) => row.date <= date),
+      );
       overlay.select(rows[state.picked].date);
     },
     /** So many days, up to the last or else around the picked one. */
     show(days) {
-      const to = state.picked >= rows.length - 1 - days ? rows.length - 1 : Math.max(days, state.picked + (days >> 1));
+      const to =
+        state.picked >= rows.length - 1 - days ? rows.length - 1 : Math.max(days, state.picked + (days >> 1));
       state.span = [Math.max(0, to - days), to];
       fit();
     },
@@ -70,7 +96,11 @@ function axis(unit) {
 /** Among months, a bare 14 reads as nothing. Null leaves the label to the library. */
 function dayTick(date, kind) {
   if (kind !== LightweightCharts.TickMarkType.DayOfMonth) return null;
-  return new Date(`${date}T00:00Z`).toLocaleDateString("en", { month: "short", day: "numeric", timeZone: "UTC" });
+  return new Date(`${date}T00:00Z`).toLocaleDateString("en", {
+    month: "short",
+    day: "numeric",
+    timeZone: "UTC",
+  });
 }
 
 function chartOptions() {
@@ -87,7 +117,13 @@ function chartOptions() {
     },
     grid: { vertLines: { visible: false }, horzLines: { color: colour("faint") } },
     rightPriceScale: { borderVisible: false, entireTextOnly: true, scaleMargins: { top: 0.1, bottom: 0.1 } },
-    timeScale: { borderColor: colour("rule"), minBarSpacing: 0.001, tickMarkFormatter: dayTick, fixLeftEdge: true, fixRightEdge: true },
+    timeScale: {
+      borderColor: colour("rule"),
+      minBarSpacing: 0.001,
+      tickMarkFormatter: dayTick,
+      fixLeftEdge: true,
+      fixRightEdge: true,
+    },
     crosshair: { horzLine: { visible: false, labelVisible: false }, vertLine: pointer },
     localization: { locale: "en-US", dateFormat: "yyyy-MM-dd" },
     // The wheel and an upward swipe scroll the page.
@@ -107,57 +143,4 @@ function followKeys(element, state, pick, point) {
     if (event.key === "Enter") pick(state.rows[at].date);
     else point(at);
   });
-}
-
-/** A primitive, in the library's word: what is drawn along with the lines. */
-function dayMarks(chart, marks) {
-  const [tick, accent, review] = ["tick", "accent", "review"].map(colour);
-  const font = `600 11px ${getComputedStyle(document.body).fontFamily}`;
-  let [selected, redraw] = [null, null];
-  const draw = ({ context, mediaSize: { width, height } }) => {
-    const place = (date) => Math.round(chart.timeScale().timeToCoordinate(date) ?? -99);
-    let free = -Infinity;
-    for (const { date, label } of marks) {
-      const x = place(date);
-      Object.assign(context, { fillStyle: label ? review : tick, font });
-      if (!label) context.fillRect(x - 1, height - 7, 2, 7);
-      for (let y = 0; label && y < height; y += 6) context.fillRect(x, y, 1, 3);
-      if (label && x >= Math.max(free, 0) && x <= width) {
-        const room = context.measureText(label).width + 5;
-        context.fillText(label, x + room > width ? x - room : x + 5, 11);
-        free = x + room + 8;
-      }
-    }
-    Object.assign(context, { fillStyle: accent, globalAlpha: 0.16 });
-    if (selected) context.fillRect(place(selected) - 3, 0, 7, height);
-    context.globalAlpha = 1;
-  };
-  const view = { zOrder: () => "normal", renderer: () => ({ draw: (target) => target.useMediaCoordinateSpace(draw) }) };
-  return {
-    paneViews: () => [view],
-    attached: ({ requestUpdate }) => (redraw = requestUpdate),
-    select(date) {
-      selected = date;
-      redraw?.();
-    },
-  };
-}
-
-/** A chart under a legend that reads out the day pointed at. `readOut` gives the legend's tiles for a row. */
-function chartWithLegend(page, options, readOut) {
-  const legend = h("div.legend", { "aria-live": "polite" });
-  let resting = options.rows.length - 1;
-  const onPoint = (at) => fill(legend, tiles(...readOut(options.rows[at ?? resting], at ?? resting)));
-  const chart = dayChart(page, { ...options, onPoint });
-  onPoint(null);
-  const select = (date) => {
-    chart.select(date);
-    resting = Math.max(0, options.rows.findLastIndex((row) => row.date <= date));
-    onPoint(null);
-  };
-  return { elements: [legend, chart.element], select, show: chart.show };
-}
-
-function key(name, text) {
-  return h("span.key", h(`i.${name}`), text);
 }

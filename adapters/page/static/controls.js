@@ -9,7 +9,16 @@ function field(label, control) {
 function choice(parameter, label, labels, current, initial = Object.keys(labels)[0]) {
   const button = ([value, text]) => {
     const onclick = () => go({ [parameter]: value === initial ? null : value });
-    return h("button", { type: "button", id: `${parameter}-${value}`, "aria-pressed": String(value === (current ?? initial)), onclick }, text);
+    return h(
+      "button",
+      {
+        type: "button",
+        id: `${parameter}-${value}`,
+        "aria-pressed": String(value === (current ?? initial)),
+        onclick,
+      },
+      text,
+    );
   };
   return h("div.choice", { role: "group", "aria-label": label }, Object.entries(labels).map(button));
 }
@@ -17,14 +26,28 @@ function choice(parameter, label, labels, current, initial = Object.keys(labels)
 /** `options` are `[value, text]`. */
 function picker(id, label, options, current, pick) {
   const option = ([value, text]) => h("option", { value, selected: value === current }, text);
-  return h("select", { id, "aria-label": label, onchange: (event) => pick(event.target.value) }, options.map(option));
+  return h(
+    "select",
+    { id, "aria-label": label, onchange: (event) => pick(event.target.value) },
+    options.map(option),
+  );
 }
 
 /** A day among `days`, with steps to its neighbours. A report lists the days that it holds. */
 function dayPicker(on, days) {
   const [before, after] = [days.findLast((day) => day < on), days.find((day) => day > on)];
   const step = (id, label, text, day) =>
-    h("button", { type: "button", id, "aria-label": label, "aria-disabled": String(!day), onclick: () => day && go({ on: day }) }, text);
+    h(
+      "button",
+      {
+        type: "button",
+        id,
+        "aria-label": label,
+        "aria-disabled": String(!day),
+        onclick: () => day && go({ on: day }),
+      },
+      text,
+    );
   const listed = [...new Set([...days, on])].sort().map((day) => [day, day]);
   return h(
     "div.stepper",

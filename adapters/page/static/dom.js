@@ -24,7 +24,9 @@ function fill(element, ...children) {
 
 /** Without its language, a browser may draw a Japanese name with Chinese letterforms. */
 function userText(text) {
-  return text == null ? null : h("bdi", { lang: /[\u3000-\u9fff\uff00-\uffef]/.test(text) ? "ja" : null }, text);
+  return text == null
+    ? null
+    : h("bdi", { lang: /[\u3000-\u9fff\uff00-\uffef]/.test(text) ? "ja" : null }, text);
 }
 
 function heading(title, subtitle, ...controls) {
@@ -41,14 +43,18 @@ function card(title, ...content) {
 
 /** Labelled figures in a row: `[label, value, remark]`. */
 function tiles(...items) {
-  const tile = ([label, value, remark]) => h("div", h("dt", label), h("dd", value, remark && h("small", remark)));
+  const tile = ([label, value, remark]) =>
+    h("div", h("dt", label), h("dd", value, remark && h("small", remark)));
   return h("dl.tiles", items.filter(Boolean).map(tile));
 }
 
 /** Labelled values, one a line. Those that have no value are left out. */
 function facts(...items) {
   const given = items.filter(([, value]) => value != null);
-  return h("dl.facts", given.map(([label, value]) => [h("dt", label), h("dd", value)]));
+  return h(
+    "dl.facts",
+    given.map(([label, value]) => [h("dt", label), h("dd", value)]),
+  );
 }
 
 function badge(text, tone = "plain") {
@@ -57,16 +63,32 @@ function badge(text, tone = "plain") {
 
 function warnings(...answers) {
   const texts = [...new Set(answers.flatMap((answer) => answer?.warnings ?? []))];
-  return texts.length > 0 && h("ul.notice.warning", texts.map((text) => h("li", sentence(text))));
+  return (
+    texts.length > 0 &&
+    h(
+      "ul.notice.warning",
+      texts.map((text) => h("li", sentence(text))),
+    )
+  );
 }
 
 function notes(texts) {
-  return texts.length > 0 && h("ul.notes", texts.map((text) => h("li", sentence(text))));
+  return (
+    texts.length > 0 &&
+    h(
+      "ul.notes",
+      texts.map((text) => h("li", sentence(text))),
+    )
+  );
 }
 
 function failure(problem) {
   const causes = problem.causes ?? [problem.message];
-  return h("ul.notice.failure", { role: "alert" }, causes.map((text) => h("li", sentence(text))));
+  return h(
+    "ul.notice.failure",
+    { role: "alert" },
+    causes.map((text) => h("li", sentence(text))),
+  );
 }
 
 function nothing(text) {

@@ -15,5 +15,9 @@ function downloadButton(table, name) {
     h("a", { href, download: `${name}.csv` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 10_000);
   };
-  return h("button.slight", { type: "button", onclick: save, "aria-label": `Download ${name} as CSV` }, "↓ CSV");
+  return h(
+    "button.slight",
+    { type: "button", onclick: save, "aria-label": `Download ${name} as CSV` },
+    "↓ CSV",
+  );
 }

@@ -7,7 +7,8 @@ const DECIMAL = /^-?\d+(\.\d+)?$/;
 /** A decimal as a whole number of 10^-places, rounded half away from zero. */
 function units(text, places) {
   const [whole, decimals = ""] = String(text).replace("-", "").split(".");
-  const size = BigInt(whole + decimals.padEnd(places, "0").slice(0, places)) + (decimals[places] >= "5" ? 1n : 0n);
+  const size =
+    BigInt(whole + decimals.padEnd(places, "0").slice(0, places)) + (decimals[places] >= "5" ? 1n : 0n);
   return String(text).startsWith("-") ? -size : size;
 }
 
@@ -48,7 +49,12 @@ function percent(fraction, places = 2) {
 function yen(text) {
   const count = units(text, 0);
   const digits = String(count < 0n ? -count : count).length;
-  const [power, name] = [[12, "tn"], [9, "bn"], [6, "m"]].find(([least]) => digits > least) ?? [];
+  const [power, name] =
+    [
+      [12, "tn"],
+      [9, "bn"],
+      [6, "m"],
+    ].find(([least]) => digits > least) ?? [];
   const size = power ? `${fixed(fromUnits(count, power), 2)} ${name}` : toDigits(text, 0);
   return size.replace(/^−?/, "$&¥");
 }

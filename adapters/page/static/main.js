@@ -31,7 +31,10 @@ class Page {
 
   follows(address) {
     const names = Object.keys({ ...address, ...this.address });
-    return this.following && names.every((name) => address[name] === this.address[name] || this.following.parameters.includes(name));
+    return (
+      this.following &&
+      names.every((name) => address[name] === this.address[name] || this.following.parameters.includes(name))
+    );
   }
 
   /** Of overlapping refills, the last to start is the one that shows. */
@@ -56,7 +59,8 @@ let drawings = 0;
 function keepingFocus(change) {
   const id = document.activeElement?.id;
   change();
-  if (id && document.activeElement?.id !== id) (document.getElementById(id) ?? document.getElementById("view")).focus({ preventScroll: true });
+  if (id && document.activeElement?.id !== id)
+    (document.getElementById(id) ?? document.getElementById("view")).focus({ preventScroll: true });
 }
 
 async function contentOf(page) {
@@ -65,7 +69,11 @@ async function contentOf(page) {
     await page.open().catch((problem) => {
       if (page.view !== "audit" || problem.status === 401) throw problem;
     });
-    if (VIEWS[page.view].ofIndex && !page.index) return [heading("No index yet"), card(null, nothing("The book has launched no index. Start one with kijun launch."))];
+    if (VIEWS[page.view].ofIndex && !page.index)
+      return [
+        heading("No index yet"),
+        card(null, nothing("The book has launched no index. Start one with kijun launch.")),
+      ];
     return await VIEWS[page.view].draw(page);
   } catch (problem) {
     if (!(problem instanceof Problem)) reportError(problem);
@@ -81,7 +89,8 @@ async function draw({ afresh = false } = {}) {
     shownPage.address = address;
     const focused = document.activeElement?.id;
     await shownPage.following.update(address);
-    if (document.activeElement === document.body) document.getElementById(focused)?.focus({ preventScroll: true });
+    if (document.activeElement === document.body)
+      document.getElementById(focused)?.focus({ preventScroll: true });
   } else {
     const page = new Page(address);
     const content = await contentOf(page);
@@ -99,9 +108,12 @@ function show(page, content) {
     fill(document.getElementById("view"), content);
   });
   shownPage = page;
-  document.title = [VIEWS[page.view].ofIndex && page.title, VIEWS[page.view].label, "kijun"].filter(Boolean).join(" · ");
+  document.title = [VIEWS[page.view].ofIndex && page.title, VIEWS[page.view].label, "kijun"]
+    .filter(Boolean)
+    .join(" · ");
   if (page.locked) document.getElementById("token").focus();
-  else if (moved && document.activeElement === document.body) document.getElementById("view").focus({ preventScroll: true });
+  else if (moved && document.activeElement === document.body)
+    document.getElementById("view").focus({ preventScroll: true });
   if (moved) scrollTo(0, 0);
 }
 

@@ -32,18 +32,30 @@ async function fetchAnswer(url, whatif) {
   const token = sessionStorage.getItem(TOKEN_KEY);
   const headers = token ? { Authorization: `Bearer ${token}` } : {};
   if (whatif !== null) headers["Content-Type"] = "application/toml";
-  const response = await fetch(url, { method: whatif === null ? "GET" : "POST", headers, body: whatif }).catch(() => {
+  const response = await fetch(url, {
+    method: whatif === null ? "GET" : "POST",
+    headers,
+    body: whatif,
+  }).catch(() => {
     throw new Problem({ detail: "the service cannot be reached" });
   });
   const answer = await response.json().catch(() => null);
   if (response.ok && answer) return answer;
-  throw new Problem(answer?.detail ? answer : { status: response.status, detail: `the service answered ${response.status}` });
+  throw new Problem(
+    answer?.detail ? answer : { status: response.status, detail: `the service answered ${response.status}` },
+  );
 }
 
 async function heldAnswer(path, { on, variant, as_published }) {
-  const key = [path.replace(/^indices\/[^/]+\//, ""), on, variant !== "price" && variant, as_published && "published"];
+  const key = [
+    path.replace(/^indices\/[^/]+\//, ""),
+    on,
+    variant !== "price" && variant,
+    as_published && "published",
+  ];
   const answer = REPORT.answers[key.filter(Boolean).join(" ")];
-  if (!answer) throw new Problem({ status: 404, detail: "this report does not hold that: Contents says what it does" });
+  if (!answer)
+    throw new Problem({ status: 404, detail: "this report does not hold that: Contents says what it does" });
   if (answer.detail) throw new Problem(answer);
   return unpacked(answer);
 }
@@ -54,7 +66,9 @@ function unpacked(answer) {
   if (!(answer.columns && answer.rows)) {
     return Object.fromEntries(Object.entries(answer).map(([name, value]) => [name, unpacked(value)]));
   }
-  const rows = answer.rows.map((row) => Object.fromEntries(answer.columns.map((name, at) => [name, row[at]])));
+  const rows = answer.rows.map((row) =>
+    Object.fromEntries(answer.columns.map((name, at) => [name, row[at]])),
+  );
   return { ...answer, rows };
 }
 

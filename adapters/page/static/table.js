@@ -1,59 +1,40 @@
-// Tables that sort, filter and download, and the kinds of column that they are made of.
+// Tables that sort, filter and download.
 "use strict";
 
 const ROWS_A_STEP = 500;
 
-/** A column's `show` is given the cell and its row. A `minor` one is left out on a phone. */
-const column = {
-  text: (key, label, more) => ({ key, label, show: userText, ...more }),
-  prose: (key, label, more) => ({ key, label, kind: "prose", show: userText, ...more }),
-  figure: (key, label, show = grouped, more = {}) => ({ key, label, kind: "figure", show, ...more }),
-  rounded: (key, label, most, more) => column.figure(key, label, null, { most, ...more }),
-  percent: (key, label, more) => column.figure(key, label, (cell) => percent(cell), more),
-  points: (key, label, more) => column.figure(key, label, (cell) => signed(fixed(cell, 4)), more),
-  day: (key = "date", label = "Date") => ({ key, label, show: (on) => h("a", { href: linkTo("levels", { on }) }, on) }),
-  issue: () => ({ key: "code", label: "Issue", show: (code, row) => issue(code, row.name) }),
-  entries: (key = "entries", label = "Entries") => ({ key, label, show: entryLinks }),
-};
-const MINOR = { minor: true };
-
-function issue(code, name) {
-  return h("span.issue", h("a.code", { href: linkTo("journal", { code }) }, code), userText(name));
-}
-
-function entryLinks(positions) {
-  const link = (entry) => h("a.entry", { href: linkTo("journal", { entry }), "aria-label": `Entry ${entry}` }, `#${entry}`);
-  return h("span.entries", [positions].flat().map(link));
-}
-
-/** A column of bars, which run both ways if some figures are negative. */
-function barColumn(key, rows) {
-  const [low, high] = rows.reduce(([a, b], row) => [Math.min(a, row[key]), Math.max(b, row[key])], [0, 0]);
-  const show = (cell) => {
-    const bar = h(`i.${low < 0 || key === "points" ? (cell < 0 ? "down" : "up") : "plain"}`);
-    bar.style.marginLeft = `${(100 * (Math.min(cell, 0) - low)) / (high - low || 1)}%`;
-    bar.style.width = `${(100 * Math.abs(cell)) / (high - low || 1)}%`;
-    return bar;
-  };
-  return { key, kind: "bar", show };
-}
-
 /** A card with a table. With a `file` it downloads, with every column and digit. */
 function tableCard(title, table, columns, { file, search = false, first = 50, empty = "None.", above } = {}) {
-  const filled = columns.filter((each) => each && table.rows.some((row) => String(row[each.key] ?? ""))).map((each) => aligned(each, table.rows));
+  const filled = columns
+    .filter((each) => each && table.rows.some((row) => String(row[each.key] ?? "")))
+    .map((each) => aligned(each, table.rows));
   const state = { query: "", sorted: null, direction: 1, shown: first };
   const [head, body, foot] = [h("tr"), h("tbody"), h("div.more", { "aria-live": "polite" })];
   const change = (changes) => {
     Object.assign(state, changes);
     drawRows(table, filled, state, { head, body, foot }, change);
   };
-  fill(head, filled.map((each) => headerCell(each, state, change)));
+  fill(
+    head,
+    filled.map((each) => headerCell(each, state, change)),
+  );
   change({});
-  const filter = search && h("input", { type: "search", placeholder: "Filter", "aria-label": `Filter ${title}` });
+  const filter =
+    search && h("input", { type: "search", placeholder: "Filter", "aria-label": `Filter ${title}` });
   if (filter) filter.addEventListener("input", () => change({ query: folded(filter.value), shown: first }));
-  const grid = h("div.scroll", { tabindex: 0, role: "group", "aria-label": title }, h("table", h("thead", head), body));
+  const grid = h(
+    "div.scroll",
+    { tabindex: 0, role: "group", "aria-label": title },
+    h("table", h("thead", head), body),
+  );
   const tools = table.rows.length > 0 && h("div.controls", filter, file && downloadButton(table, file));
-  return h("section.card", h("div.top", h("h2", title), tools), above, notes(table.notes ?? []), table.rows.length ? [grid, foot] : nothing(empty));
+  return h(
+    "section.card",
+    h("div.top", h("h2", title), tools),
+    above,
+    notes(table.notes ?? []),
+    table.rows.length ? [grid, foot] : nothing(empty),
+  );
 }
 
 /** A rounded column's figures line up. They keep its `most` decimals, or more if they are all small. */
@@ -65,26 +46,41 @@ function aligned(each, rows) {
 }
 
 function headerCell(each, state, change) {
-  const sort = () => change({ sorted: each, direction: state.sorted === each ? -state.direction : each.kind === "figure" ? -1 : 1 });
+  const sort = () =>
+    change({
+      sorted: each,
+      direction: state.sorted === each ? -state.direction : each.kind === "figure" ? -1 : 1,
+    });
   const label = each.label ? h("button", { type: "button", onclick: sort }, each.label) : null;
   return h(cellSelector(label ? "th" : "td", each), { scope: label && "col" }, label);
 }
 
 function drawRows(table, columns, state, { head, body, foot }, change) {
-  const matches = (row) => columns.some(({ key }) => folded(row[key]).includes(state.query)) || folded(row.name).includes(state.query);
+  const matches = (row) =>
+    columns.some(({ key }) => folded(row[key]).includes(state.query)) ||
+    folded(row.name).includes(state.query);
   const rows = state.query ? table.rows.filter(matches) : [...table.rows];
   if (state.sorted) rows.sort((a, b) => compareCells(a, b, state));
   columns.forEach((each, at) => {
-    head.children[at].ariaSort = each === state.sorted ? (state.direction > 0 ? "ascending" : "descending") : null;
+    head.children[at].ariaSort =
+      each === state.sorted ? (state.direction > 0 ? "ascending" : "descending") : null;
   });
-  fill(body, rows.slice(0, state.shown).map((row) => bodyRow(columns, row)));
+  fill(
+    body,
+    rows.slice(0, state.shown).map((row) => bodyRow(columns, row)),
+  );
   const rest = rows.length - state.shown;
   const more = () => {
     change({ shown: state.shown + ROWS_A_STEP });
     (foot.querySelector("button") ?? body.closest(".scroll")).focus({ preventScroll: true });
   };
-  const label = rest > ROWS_A_STEP ? `Show ${ROWS_A_STEP} more of ${grouped(rest)}` : `Show the other ${grouped(rest)}`;
-  fill(foot, rest > 0 && h("button.slight", { type: "button", onclick: more }, label), !rows.length && nothing("No row matches."));
+  const label =
+    rest > ROWS_A_STEP ? `Show ${ROWS_A_STEP} more of ${grouped(rest)}` : `Show the other ${grouped(rest)}`;
+  fill(
+    foot,
+    rest > 0 && h("button.slight", { type: "button", onclick: more }, label),
+    !rows.length && nothing("No row matches."),
+  );
 }
 
 /** A phone has no room for prose beside the figures, so there it stands beneath them. */
@@ -92,13 +88,23 @@ function bodyRow(columns, row) {
   const prose = columns.filter((each) => each.kind === "prose" && String(row[each.key] ?? ""));
   const line = (each) => h("div", prose.length > 1 && `${each.label}: `, each.show(row[each.key], row));
   const beneath = prose.length > 0 && h("tr.beneath", h("td", { colspan: columns.length }, prose.map(line)));
-  return [h("tr", columns.map((each) => bodyCell(each, row))), beneath];
+  return [
+    h(
+      "tr",
+      columns.map((each) => bodyCell(each, row)),
+    ),
+    beneath,
+  ];
 }
 
 function bodyCell(each, row) {
   const cell = row[each.key];
   // A rounded figure shows all its digits when pointed at.
-  return h(cellSelector("td", each), { title: each.kind === "figure" ? cell : null }, cell == null ? null : each.show(cell, row));
+  return h(
+    cellSelector("td", each),
+    { title: each.kind === "figure" ? cell : null },
+    cell == null ? null : each.show(cell, row),
+  );
 }
 
 function cellSelector(tag, { kind, minor }) {
@@ -107,9 +113,15 @@ function cellSelector(tag, { kind, minor }) {
 
 function compareCells(a, b, { sorted: { key, kind }, direction }) {
   if (a[key] == null || b[key] == null) return (a[key] == null) - (b[key] == null);
-  return direction * (kind === "figure" ? compareFigures(a[key], b[key]) : String(a[key]).localeCompare(b[key], "ja"));
+  return (
+    direction *
+    (kind === "figure" ? compareFigures(a[key], b[key]) : String(a[key]).localeCompare(b[key], "ja"))
+  );
 }
 
 function folded(text) {
-  return String(text ?? "").normalize("NFKC").toLowerCase().trim();
+  return String(text ?? "")
+    .normalize("NFKC")
+    .toLowerCase()
+    .trim();
 }

@@ -1,6 +1,7 @@
 """Appending over HTTP."""
 
-from services import WRITER, bearer, problem
+from servers import postgres_url  # noqa: F401
+from services import WRITER, bearer, problem, record_small_book, serving
 
 
 def closes(date, price):
@@ -60,3 +61,13 @@ def test_a_published_level_is_corrected_restated_and_retracted(writable):
     ).is_success
     assert writable.ask("indices/topix/explain", on="2024-06-05")["level"] == "1033.33"
     assert writable.ask("audit")["ok"]
+
+
+def test_a_book_on_postgresql_is_served_like_any_other(postgres_url, tmp_path, monkeypatch):  # noqa: F811
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    with serving(record_small_book(postgres_url), f"desk:write:{WRITER}", write=True) as service:
+        with service.follow("journal") as events:
+            receipt = service.write("journal", {"events": [closes("2024-06-07", 1510)]}).json()
+            assert next(events)[2]["hash"] == receipt["head"]
+        # 492,000 yen over the divisor of 300 x 410 / 310
+        assert service.ask("indices/topix/explain")["level"] == "1240.00"

@@ -3,7 +3,10 @@
 
 async function auditView(page) {
   const kept = page.address.head;
-  const top = heading("Audit", "The hash chain verified, and every publication calculated again from what was known at its time");
+  const top = heading(
+    "Audit",
+    "The hash chain verified, and every publication calculated again from what was known at its time",
+  );
   const check = !REPORT && keptHeadCard(kept);
   let audit;
   try {
@@ -26,7 +29,12 @@ async function auditView(page) {
     ["Publications", grouped(audit.publications)],
     ["Days restated", grouped(restated)],
   );
-  const options = { file: "restatements", search: true, first: 15, empty: "No published level has been restated." };
+  const options = {
+    file: "restatements",
+    search: true,
+    first: 15,
+    empty: "No published level has been restated.",
+  };
   return [
     top,
     card(null, verdict(audit), summary, facts(["Head hash", h("code", audit.head)]), notes(audit.notes)),
@@ -36,7 +44,9 @@ async function auditView(page) {
 }
 
 function verdict({ ok, failure: found }) {
-  const detail = ok ? "No entry has been altered, and every published level follows from the journal." : [found.position && [entryLinks(found.position), " "], sentence(found.cause)];
+  const detail = ok
+    ? "No entry has been altered, and every published level follows from the journal."
+    : [found.position && [entryLinks(found.position), " "], sentence(found.cause)];
   return h(
     `div.verdict.${ok ? "good" : "bad"}`,
     { role: "status" },
@@ -46,10 +56,20 @@ function verdict({ ok, failure: found }) {
 }
 
 function keptHeadCard(kept) {
-  const input = h("input.hash", { id: "head", name: "head", value: kept, placeholder: "64 hexadecimal digits", "aria-label": "An earlier head hash", spellcheck: "false" });
+  const input = h("input.hash", {
+    id: "head",
+    name: "head",
+    value: kept,
+    placeholder: "64 hexadecimal digits",
+    "aria-label": "An earlier head hash",
+    spellcheck: "false",
+  });
   return card(
     "Check a head kept elsewhere",
-    h("p.quiet", "A chain cannot show that its own end was cut off, or that it was rewritten whole. A head from an earlier audit or report can."),
+    h(
+      "p.quiet",
+      "A chain cannot show that its own end was cut off, or that it was rewritten whole. A head from an earlier audit or report can.",
+    ),
     addressForm("form.controls", {}, input, h("button", { id: "check" }, "Check")),
   );
 }

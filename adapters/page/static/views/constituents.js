@@ -5,8 +5,14 @@ async function constituentsView(page) {
   const days = REPORT?.held ?? (await askLevels(page)).rows.map((row) => row.date);
   const asked = page.address.on ?? days.at(-1);
   const on = REPORT && !days.includes(asked) ? days.at(-1) : asked;
-  const [held, sectors] = await Promise.all([page.about("constituents", { on }), page.about("sectors", { on })]);
-  const topTen = fromUnits(held.rows.slice(0, 10).reduce((sum, row) => sum + units(row.weight, 12), 0n), 12);
+  const [held, sectors] = await Promise.all([
+    page.about("constituents", { on }),
+    page.about("sectors", { on }),
+  ]);
+  const topTen = fromUnits(
+    held.rows.slice(0, 10).reduce((sum, row) => sum + units(row.weight, 12), 0n),
+    12,
+  );
   const [heaviest, sector] = [held.rows[0], sectors.rows[0]];
   const summary = tiles(
     ["Constituents", grouped(held.rows.length), `in ${counted(sectors.rows.length, "sector")}`],
@@ -22,7 +28,12 @@ async function constituentsView(page) {
     column.percent("weight", "Weight"),
   ];
   const sectorColumns = [
-    { key: "name", label: "Sector", kind: "name", show: (name, row) => [name, " ", h("small", userText(row.japanese_name))] },
+    {
+      key: "name",
+      label: "Sector",
+      kind: "name",
+      show: (name, row) => [name, " ", h("small", userText(row.japanese_name))],
+    },
     barColumn("weight", sectors.rows),
     column.percent("weight", "Weight"),
   ];
@@ -32,7 +43,11 @@ async function constituentsView(page) {
     card(null, summary),
     h(
       "div.pair.uneven",
-      tableCard("Constituents", held, issueColumns, { file: `${page.index}-${on}-constituents`, search: true, first: 33 }),
+      tableCard("Constituents", held, issueColumns, {
+        file: `${page.index}-${on}-constituents`,
+        search: true,
+        first: 33,
+      }),
       tableCard("Sector weights", sectors, sectorColumns, { file: `${page.index}-${on}-sectors` }),
     ),
   ];

@@ -4,7 +4,10 @@
 const MOVERS = 5;
 
 async function explanation(page, on, variant, days) {
-  const controls = [!REPORT && choice("variant", "Variant", VARIANTS, variant), dayPicker(on, REPORT?.explained ?? days)];
+  const controls = [
+    !REPORT && choice("variant", "Variant", VARIANTS, variant),
+    dayPicker(on, REPORT?.explained ?? days),
+  ];
   const top = (title) => h("div.heading", h("h2.large", title), h("div.controls", controls));
   if (REPORT && !REPORT.explained.includes(on)) return [top(on), await unexplained(page, on)];
   let day;
@@ -19,7 +22,8 @@ async function explanation(page, on, variant, days) {
     warnings(day),
     card(null, bridge(day), notes(day.notes)),
     day.previous_level && h("div.pair", moversCard(day), sectorsCard(day)),
-    day.divisors.rows.length > 0 && adjustmentsCard(day.adjustments, file("adjustments"), day.divisors.rows.map(divisorSum)),
+    day.divisors.rows.length > 0 &&
+      adjustmentsCard(day.adjustments, file("adjustments"), day.divisors.rows.map(divisorSum)),
     day.dividends.rows.length > 0 && dividendsCard(day.dividends, file("dividends")),
     contributionsCard(day.issues, file("contributions")),
   ];
@@ -30,13 +34,17 @@ async function unexplained(page, on) {
   const all = await page.about("adjustments");
   const rows = all.rows.filter((row) => row.date === on);
   return [
-    nothing(`This report explains ${counted(REPORT.explained.length, "day")} in full, and ${on} is not one of them.`),
+    nothing(
+      `This report explains ${counted(REPORT.explained.length, "day")} in full, and ${on} is not one of them.`,
+    ),
     rows.length > 0 && adjustmentsCard({ ...all, rows }, `${page.index}-${on}-adjustments`),
   ];
 }
 
 function bridge(day) {
-  const parts = day.parts.rows.filter((row) => row.part === "prices" || row.part === "rounding" || /[1-9]/.test(row.points));
+  const parts = day.parts.rows.filter(
+    (row) => row.part === "prices" || row.part === "rounding" || /[1-9]/.test(row.points),
+  );
   if (!day.previous_level) return tiles([`${VARIANTS[day.variant]} level`, grouped(day.level)]);
   const sum = tiles(
     [`Close of ${day.previous_date}`, grouped(day.previous_level)],
@@ -54,12 +62,20 @@ function extremes(table) {
 
 function moversCard(day) {
   const movers = extremes(day.issues);
-  return tableCard("Issues that moved it most", movers, [column.issue(), barColumn("points", movers.rows), column.points("points", "Points")]);
+  return tableCard("Issues that moved it most", movers, [
+    column.issue(),
+    barColumn("points", movers.rows),
+    column.points("points", "Points"),
+  ]);
 }
 
 function sectorsCard(day) {
   const sectors = extremes(day.sectors);
-  const columns = [column.text("name", "Sector", { kind: "name" }), barColumn("points", sectors.rows), column.points("points", "Points")];
+  const columns = [
+    column.text("name", "Sector", { kind: "name" }),
+    barColumn("points", sectors.rows),
+    column.points("points", "Points"),
+  ];
   return tableCard("Sectors that moved it most", sectors, columns);
 }
 
@@ -72,7 +88,10 @@ function divisorSum(change) {
       ["Old divisor", figure(change.old_divisor)],
       ["Market value", h("span", { title: change.market_value }, yen(change.market_value))],
       ["Amounts", h("span", { title: change.amounts }, signed(yen(change.amounts)))],
-      change.dividends !== "0" && ["Dividends", h("span", { title: change.dividends }, yen(change.dividends))],
+      change.dividends !== "0" && [
+        "Dividends",
+        h("span", { title: change.dividends }, yen(change.dividends)),
+      ],
       [`New divisor, ${change.when}`, figure(change.new_divisor)],
     ),
     h("p.quiet", "New divisor = old divisor × (market value + amounts − dividends) ÷ market value"),
@@ -90,7 +109,13 @@ function adjustmentsCard(table, file, above, { dated = false } = {}) {
     column.figure("amount", "Amount", (cell) => signed(yen(cell))),
     column.entries(),
   ];
-  return tableCard("Divisor adjustments", table, columns, { file, above, first: 10, search: dated, empty: "No issue's index shares changed." });
+  return tableCard("Divisor adjustments", table, columns, {
+    file,
+    above,
+    first: 10,
+    search: dated,
+    empty: "No issue's index shares changed.",
+  });
 }
 
 function dividendsCard(table, file) {

@@ -11,20 +11,41 @@ async function journalView(page) {
   const filters = addressForm(
     "form.controls",
     { after: null },
-    h("input", { id: "type", name: "type", value: type, placeholder: "Type of event", "aria-label": "Type of event", autocapitalize: "off" }),
-    h("input.short", { id: "code", name: "code", value: code, placeholder: "Code", "aria-label": "Issue code" }),
+    h("input", {
+      id: "type",
+      name: "type",
+      value: type,
+      placeholder: "Type of event",
+      "aria-label": "Type of event",
+      autocapitalize: "off",
+    }),
+    h("input.short", {
+      id: "code",
+      name: "code",
+      value: code,
+      placeholder: "Code",
+      "aria-label": "Issue code",
+    }),
     h("button", { id: "find" }, "Find"),
   );
-  const about = REPORT ? "The entries that this report cites" : `${counted(page.head.position, "entry", "entries")}, none ever changed or deleted`;
+  const about = REPORT
+    ? "The entries that this report cites"
+    : `${counted(page.head.position, "entry", "entries")}, none ever changed or deleted`;
   let lines;
   try {
     lines = await page.ask("journal", parameters);
   } catch (problem) {
     return [heading("Journal", about, filters), failure(problem)];
   }
-  const wanted = (row) => (!type || row.type === folded(type).replaceAll(" ", "_")) && (!code || folded(row.subject) === folded(code));
+  const wanted = (row) =>
+    (!type || row.type === folded(type).replaceAll(" ", "_")) &&
+    (!code || folded(row.subject) === folded(code));
   const rows = REPORT ? lines.rows.filter(wanted) : lines.rows;
-  const details = (text, { status, reason }) => [status && badge(status, "caution"), reason && h("q", userText(reason)), userText(text)];
+  const details = (text, { status, reason }) => [
+    status && badge(status, "caution"),
+    reason && h("q", userText(reason)),
+    userText(text),
+  ];
   const columns = [
     column.entries("position", "Entry"),
     column.text("date", "Date"),
@@ -36,14 +57,18 @@ async function journalView(page) {
   ];
   return [
     heading("Journal", about, filters),
-    tableCard("Entries", { ...lines, rows: filtered ? rows : rows.toReversed() }, columns, { file: "journal", empty: "No entry matches." }),
+    tableCard("Entries", { ...lines, rows: filtered ? rows : rows.toReversed() }, columns, {
+      file: "journal",
+      empty: "No entry matches.",
+    }),
     !REPORT && pager(rows, filtered, page.head.position),
   ];
 }
 
 function pager(rows, filtered, end) {
   const [first, last] = [rows[0]?.position, rows.at(-1)?.position];
-  const link = (id, text, possible, after) => possible && h("a.button", { id, href: linkWith({ after }) }, text);
+  const link = (id, text, possible, after) =>
+    possible && h("a.button", { id, href: linkWith({ after }) }, text);
   return h(
     "nav.controls",
     { "aria-label": "Pages" },
@@ -57,7 +82,9 @@ function pager(rows, filtered, end) {
 /** The journal's brief lines for some positions. */
 async function journalLines(page, positions) {
   if (REPORT) return (await page.ask("journal")).rows.filter((row) => positions.includes(row.position));
-  const pages = await Promise.all(positions.map((position) => page.ask("journal", { after: position - 1, limit: 1 })));
+  const pages = await Promise.all(
+    positions.map((position) => page.ask("journal", { after: position - 1, limit: 1 })),
+  );
   return pages.flatMap((lines) => lines.rows);
 }
 
@@ -68,10 +95,18 @@ async function entryView(page, position) {
   const { type, ...fields } = entry.event;
   const maps = Object.entries(fields).filter(([, value]) => value?.constructor === Object);
   const single = Object.entries(fields).filter(([, value]) => value?.constructor !== Object);
-  const event = card("The event", facts(["Type", h("code", type)], ...single.map(([name, value]) => [words(name), userText(spelt(value))])));
+  const event = card(
+    "The event",
+    facts(["Type", h("code", type)], ...single.map(([name, value]) => [words(name), userText(spelt(value))])),
+  );
   const published = type === "levels_published" && fields.levels.constructor === Object;
   const record = facts(
-    ["Status", line.status ? [badge(line.status, "caution"), " ", entryLinks(line.status.match(/\d+/)[0])] : badge("in force", "good")],
+    [
+      "Status",
+      line.status
+        ? [badge(line.status, "caution"), " ", entryLinks(line.status.match(/\d+/)[0])]
+        : badge("in force", "good"),
+    ],
     ["Recorded", tokyoTime(entry.recorded_at)],
     ["By", userText(entry.recorded_by)],
     ["Reason", userText(entry.reason)],
@@ -81,34 +116,65 @@ async function entryView(page, position) {
     ["Batch ends at", grouped(entry.batch_end)],
     ["Hash", h("code", entry.hash)],
   );
-  const step = (id, text, to) => !REPORT && to > 0 && to <= page.head.position && h("a.button", { id, href: linkWith({ entry: to }) }, text);
+  const step = (id, text, to) =>
+    !REPORT &&
+    to > 0 &&
+    to <= page.head.position &&
+    h("a.button", { id, href: linkWith({ entry: to }) }, text);
   return [
-    heading(`Entry ${grouped(entry.position)}`, words(type), step("earlier", "‹ Earlier", entry.position - 1), step("later", "Later ›", entry.position + 1)),
-    h("div.pair", h("div.stack", event, !published && maps.map(([name, map]) => mapCard(name, map, entry.position))), card("Its record", record)),
+    heading(
+      `Entry ${grouped(entry.position)}`,
+      words(type),
+      step("earlier", "‹ Earlier", entry.position - 1),
+      step("later", "Later ›", entry.position + 1),
+    ),
+    h(
+      "div.pair",
+      h("div.stack", event, !published && maps.map(([name, map]) => mapCard(name, map, entry.position))),
+      card("Its record", record),
+    ),
     published && publicationCard(fields.levels, entry.position),
   ];
 }
 
 function publicationCard(levels, position) {
-  const rows = Object.entries(levels).map(([index, level]) => ({ index, ...level, divisor: level.divisors[0] }));
+  const rows = Object.entries(levels).map(([index, level]) => ({
+    index,
+    ...level,
+    divisor: level.divisors[0],
+  }));
   const columns = [
     column.text("index", "Index"),
     ...Object.entries(VARIANTS).map(([name, label]) => column.figure(name, label)),
     column.rounded("market_value", "Market value", 2),
     column.rounded("divisor", "Price divisor", 6),
   ];
-  const table = { columns: ["index", ...Object.keys(VARIANTS), "market_value", "divisors", "constituents"], rows };
+  const table = {
+    columns: ["index", ...Object.keys(VARIANTS), "market_value", "divisors", "constituents"],
+    rows,
+  };
   return tableCard("Levels", table, columns, { file: `entry-${position}-levels` });
 }
 
 function mapCard(name, map, position) {
   const rows = Object.entries(map).map(([key, value]) => ({ key, value: spelt(value) }));
-  const value = rows.every((row) => DECIMAL.test(row.value)) ? column.rounded("value", "Value", 12) : column.prose("value", "Value");
+  const value = rows.every((row) => DECIMAL.test(row.value))
+    ? column.rounded("value", "Value", 12)
+    : column.prose("value", "Value");
   const options = { file: `entry-${position}-${name}`, search: rows.length > 15, first: 15 };
-  return tableCard(words(name), { columns: ["key", "value"], rows }, [column.text("key", "For"), value], options);
+  return tableCard(
+    words(name),
+    { columns: ["key", "value"], rows },
+    [column.text("key", "For"), value],
+    options,
+  );
 }
 
 function spelt(value) {
   if (Array.isArray(value)) return value.map(spelt).join(", ");
-  return value?.constructor === Object ? Object.entries(value).map(([name, inner]) => `${name} ${spelt(inner)}`).join("; ") : String(value);
+  return value?.constructor === Object
+    ? Object.entries(value)
+        .map(([name, inner]) => `${name} ${spelt(inner)}`)
+        .join("; ")
+    : String(value);
 }

@@ -10,14 +10,20 @@ function outcome(name) {
 async function reviewView(page) {
   const past = (await page.about("turnover")).rows.map((row) => row.date);
   if (!past.length && (REPORT || !page.listing?.review_months.length)) {
-    const why = page.listing?.review_months.length ? "No review took effect in this period." : "This index has no periodic reviews: it follows its universe each day.";
+    const why = page.listing?.review_months.length
+      ? "No review took effect in this period."
+      : "This index has no periodic reviews: it follows its universe each day.";
     return [heading(page.title, "Reviews"), card(null, nothing(why))];
   }
   const last = REPORT ? null : (await askLevels(page)).rows.at(-1).date;
   const next = last && new Date(Date.parse(last) + 86_400_000).toISOString().slice(0, 10);
   const on = page.address.on ?? past.at(-1) ?? next;
-  const options = [...(next ? [[next, "Next review (preview)"]] : []), ...(REPORT?.reviewed ?? past).toReversed().map((day) => [day, `Effective ${day}`])];
-  const control = (shown) => picker("review", "Review", options, past.includes(shown) ? shown : next, (day) => go({ on: day }));
+  const options = [
+    ...(next ? [[next, "Next review (preview)"]] : []),
+    ...(REPORT?.reviewed ?? past).toReversed().map((day) => [day, `Effective ${day}`]),
+  ];
+  const control = (shown) =>
+    picker("review", "Review", options, past.includes(shown) ? shown : next, (day) => go({ on: day }));
   let review;
   try {
     review = await page.about("review", { on });
@@ -40,9 +46,17 @@ async function reviewView(page) {
 function reviewSummary(review) {
   const count = (name) => review.candidates.rows.filter((row) => row.outcome === name).length;
   return tiles(
-    ["Status", words(review.status), review.entry ? ["recorded in ", entryLinks(review.entry)] : "not yet recorded"],
+    [
+      "Status",
+      words(review.status),
+      review.entry ? ["recorded in ", entryLinks(review.entry)] : "not yet recorded",
+    ],
     ["Base date", review.base_date, `announced ${review.announcement_date}`],
-    ["Changes", `${count("added")} in, ${count("dropped")} out`, [`${count("kept")} kept`, count("withdrawn") > 0 && `, ${count("withdrawn")} withdrawn`]],
+    [
+      "Changes",
+      `${count("added")} in, ${count("dropped")} out`,
+      [`${count("kept")} kept`, count("withdrawn") > 0 && `, ${count("withdrawn")} withdrawn`],
+    ],
     ["Turnover", percent(review.turnover), "one way"],
   );
 }
