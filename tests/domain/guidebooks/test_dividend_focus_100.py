@@ -300,3 +300,29 @@ def test_given_members_need_forecasts_or_portfolio_weights():
     market = focus_market(members=TWELVE)
     market.rows = [row for row in market.rows if row["type"] != "dividend_forecast"]
     assert "no selected issue has a dividend forecast: import" in market.replay().faults[0]
+
+
+def test_portfolio_weights_that_all_fall_on_empty_portfolios_are_an_error():
+    market = add_reit(TinyMarket(), "R03", 3).launch(
+        FOCUS, definition={"portfolio_weights": ["0.5", "0.5", 0, 0]}
+    )
+    assert "give no weight to any portfolio that has issues" in market.replay().stop().text
+
+
+def test_a_stock_sized_only_by_a_weight_file_needs_its_listed_shares():
+    market = add_stock(TinyMarket(), "A", 3, shares=None).add("weights_reported", START, weights={"A": 1})
+    assert "there is no count of listed shares for A" in market.launch(FOCUS).replay().stop().text
+
+
+def test_an_issue_without_a_forecast_or_a_fiscal_month_does_not_stop_a_review():
+    market = focus_market().issue("N", 1000, universes=["topix-1000"], fiscal_month=3)
+    found = groups(market.issue("X", universes=["topix-1000"]))
+    assert (found["N"], found["X"]) == ("1D", "5")
+
+
+def test_more_than_five_large_reits_leave_no_place_for_a_reserve():
+    market = focus_market()
+    for code in sorted(codes("Q", (1, 8))):
+        add_reit(market, code, 3)
+    # It yields the most, but is outside the top 80% by size.
+    assert groups(add_reit(market, "TINY", 3, shares=1, forecast=99))["TINY"] == "5"

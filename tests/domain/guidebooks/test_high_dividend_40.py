@@ -226,3 +226,33 @@ def test_a_survivor_that_is_a_constituent_keeps_its_factor_and_nothing_fills_the
     )
     shares = market.replay().shares("2024-05-15")
     assert (set(shares), shares["H02"]) == (TOP_40 - {"H01"}, 50)
+
+
+def test_an_issue_removed_on_the_base_date_enters_if_it_is_eligible_again_by_then():
+    market = high_dividend_market(definition={"follows": ["topix-100"]})
+    market.add("membership_changed", "2024-05-30", universe="topix-100", remove="H01")
+    market.add("special_alert_designated", "2024-05-20", "H02").add("special_alert_lifted", BASE, "H02")
+    market.add("membership_changed", BASE, universe="topix-100", add=["H01", "H02"])
+    assert selected(market) == TOP_40
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields"), [("delisted", {}), ("market_transferred", {"market": "standard"})]
+)
+def test_an_announced_delisting_or_transfer_does_not_exclude(kind, fields):
+    assert selected(high_dividend_market().add(kind, "2024-08-01", "H01", announced=BASE, **fields)) == TOP_40
+
+
+def test_a_launch_from_holdings_takes_part_in_a_review_already_under_way():
+    market = high_dividend_market(members=None, on="2024-06-03", holdings={"H60": 1})
+    assert selected(market) == TOP_40
+
+
+def test_a_launch_on_the_base_date_takes_part_in_its_review():
+    market = high_dividend_market(members=None, on=BASE)
+    assert market.replay(EFFECTIVE).review(EFFECTIVE).dates.base.isoformat() == BASE
+
+
+def test_a_halted_base_date_needs_no_prices():
+    market = high_dividend_market().add("calendar_changed", BASE, status="halted")
+    assert market.replay(EFFECTIVE).warnings == []

@@ -214,3 +214,38 @@ def test_a_review_without_traded_values_says_what_to_import():
         "no traded value for the year to 2024-09-30: import prices with"
         in market.replay(EFFECTIVE).stop().text
     )
+
+
+@pytest.mark.parametrize(
+    ("base", "before", "first"),
+    [
+        ("2024-02-29", "2023-02-28", "2023-03-01"),
+        ("2024-03-29", "2023-03-29", "2023-03-30"),
+        ("2024-02-14", "2023-02-14", "2023-02-15"),
+    ],
+)
+def test_the_year_of_traded_value_around_a_leap_day(base, before, first):
+    market = standard_market(base, members=None).issue("X", universes=["standard"], on="2023-02-01")
+    market.add("prices_recorded", before, traded_value={"X": 1}).add(
+        "prices_recorded", first, traded_value={"X": 2}
+    )
+    assert market.replay().review(base).candidates["X"].traded_value == 2
+
+
+def test_trading_under_a_code_before_it_was_used_again_does_not_count():
+    market = standard_market(members=None).issue("X", on="2024-07-01").add("delisted", "2024-07-02", "X")
+    market.add("prices_recorded", "2024-07-01", traded_value={"X": 7})
+    market.issue("X", universes=["standard"]).add("prices_recorded", START, traded_value={"X": 2})
+    assert market.replay().review(START).candidates["X"].traded_value == 2
+
+
+@pytest.mark.parametrize(("close", "factor"), [(500, "2"), (None, "0.25")])
+def test_an_issue_listed_on_the_weighting_date_is_weighed_at_that_close_if_it_has_one(close, factor):
+    market = standard_market().issue("X", 10**6, close, ["standard"], on=WEIGHTING)
+    market.add("prices_recorded", BASE, closes={"X": 4000}, traded_value={"X": 10**6})
+    assert unusual_factors(market) == {"X": factor}
+
+
+def test_a_factor_revised_after_the_base_date_is_the_one_that_a_review_keeps():
+    market = standard_market().add("factor_revised", "2024-10-01", "S01", index=TOP20, factor="0.5")
+    assert unusual_factors(market) == {"S01": "0.5"}

@@ -144,3 +144,95 @@ def test_a_factor_cannot_be_revised_on_holdings_of_unknown_scale():
 def test_a_list_that_names_an_issue_without_a_price_stops_the_index(factors, cause):
     market = decided(high_dividend_market().issue("X", close=None, universes=()), "X", factors=factors)
     assert cause in market.replay().stop().text
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_of_two_lists_for_one_day_the_order_of_recording_plays_no_part(step):
+    market = TinyMarket().issue("A").issue("B").launch(HIGH_DIVIDEND, members="A", definition={"cap": "none"})
+    for name, code in [(None, "A"), ("second", "B")][::step]:
+        decided(market, code, DAY, id=name)
+    assert market.replay().members(DAY) == {"B"}
+
+
+def test_a_list_in_an_earlier_month_leaves_the_coming_review_in_place():
+    market = decided(standard_market(), codes("S", (11, 30)), "2024-09-02", TOP20)
+    run = market.replay("2024-10-31")
+    assert (run.members("2024-09-02"), run.members("2024-10-31")) == (
+        codes("S", (11, 30)),
+        codes("S", (1, 2), (11, 28)),
+    )
+
+
+def test_an_override_in_the_month_of_a_review_does_not_bring_it_forward():
+    run = override(high_dividend_market(members=[(21, 60)]), DAY, HIGH_DIVIDEND, remove="H60").replay()
+    assert run.members(DAY) == codes("H", (21, 59))
+
+
+def test_an_early_list_is_effective_on_its_own_day():
+    dates = decided(high_dividend_market(), date=DAY).replay().review(DAY).dates
+    assert (str(dates.base), str(dates.effective)) == (BASE, DAY)
+
+
+def test_only_a_provisional_review_warns_of_its_base_dates_missing_prices():
+    assert decided(high_dividend_market()).replay().warnings == []
+    (warning,) = high_dividend_market().replay(EFFECTIVE).warnings
+    assert "there are no prices for 2024-05-31" in warning
+
+
+def test_an_issue_added_to_a_small_average_still_weighs_five_percent():
+    market = TinyMarket().closes(START, A=1000).issue("C", close=250).launch(TOP20, holdings={"A": 19})
+    assert override(market, DAY, TOP20, add="C").replay().shares(DAY) == {"A": 19, "C": 4}
+
+
+def test_an_issue_added_to_holdings_of_unknown_scale_weighs_as_much_as_the_average():
+    market = TinyMarket().closes(START, A=1000, B=1000).issue("C", close=250, universes=())
+    assert override(market.launch(holdings={"A": 3, "B": 1}), DAY, add="C").replay().shares(DAY)["C"] == 8
+
+
+def test_an_added_issue_enters_at_factor_one_and_a_constituent_keeps_its_own():
+    market = (
+        two_issues().issue("C", 30, universes=()).add("factor_revised", DAY, "A", index="topix", factor="0.5")
+    )
+    run = override(market, "2024-06-05", add=["A", "C"]).replay()
+    assert run.shares("2024-06-05") == {"A": 50, "B": 100, "C": 30}
+
+
+@pytest.mark.parametrize(("index", "shares"), [("topix", 5), (TOP20, Decimal("0.5"))])
+def test_a_revised_factor_is_to_the_scale_of_the_holdings(index, shares):
+    market = TinyMarket().issue("A").launch(index, holdings={"A": 10})
+    assert market.add("factor_revised", DAY, "A", index=index, factor="0.5").replay().shares(DAY) == {
+        "A": shares
+    }
+
+
+def test_a_factor_cannot_be_revised_on_an_issue_without_shares():
+    market = TinyMarket().issue("A").closes(START, X=1000).launch(holdings={"A": 10, "X": 3})
+    run = market.add("factor_revised", DAY, "X", index="topix", factor="0.5").replay()
+    assert (run.shares(DAY)["X"], len(run.warnings)) == (3, 1)
+
+
+def test_a_review_ends_the_scale_of_the_holdings():
+    market = TinyMarket().issue("A").launch(HIGH_DIVIDEND, holdings={"A": 10}, definition={"cap": "none"})
+    decided(market, "A", DAY).add("factor_revised", "2024-06-05", "A", index=HIGH_DIVIDEND, factor="0.5")
+    assert market.replay().shares("2024-06-05") == {"A": 50}
+
+
+def test_a_review_values_the_index_before_at_the_previous_prices_and_after_at_its_factors():
+    market = TinyMarket().issue("A", 30).issue("B", close=500)
+    market.launch(HIGH_DIVIDEND, members=["A", "B"], definition={"cap": "none"}).add(
+        "split", DAY, "A", old=1, new=2
+    )
+    review = decided(market, ["A", "B"], DAY, factors={"A": 1, "B": "0.2"}).replay().review(DAY)
+    assert (review.before, review.after) == ({"A": 30_000, "B": 50_000}, {"A": 30_000, "B": 10_000})
+    # A goes from three eighths to three quarters.
+    assert review.turnover == Decimal("0.375")
+
+
+def test_a_recorded_factor_for_an_issue_without_shares_stops_the_index():
+    market = (
+        two_issues()
+        .issue("X", None, universes=())
+        .launch(HIGH_DIVIDEND, members="A", definition={"cap": "none"})
+    )
+    run = decided(market, "X", DAY, factors={"X": 1}).replay()
+    assert "there is no price or share count for X" in run.stop(HIGH_DIVIDEND).text

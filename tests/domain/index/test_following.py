@@ -1,9 +1,10 @@
 """Between reviews, where an index holds issues on terms of its own."""
 
+import pytest
 from builders import START, TinyMarket, rounded, two_issues
 from selected_markets import HIGH_DIVIDEND, standard_market
 
-DAY = "2024-06-04"
+DAY, NEXT = "2024-06-04", "2024-06-05"
 
 
 def test_an_index_may_track_several_universes():
@@ -91,3 +92,96 @@ def test_a_weight_file_ends_a_universes_overrides():
     market = two_issues().add("constituents_overridden", DAY, index="topix", remove="A")
     run = market.add("weights_reported", "2024-06-05", weights={"A": 1, "B": 1}).replay()
     assert (run.members(DAY), run.members("2024-06-05")) == ({"B"}, {"A", "B"})
+
+
+def test_a_weight_file_leaves_the_overrides_of_other_universes():
+    market = TinyMarket().issue("A").issue("G", universes=["growth"]).launch("growth", members=["A", "G"])
+    assert market.add("weights_reported", DAY, weights={"A": 1}).replay().members(DAY) == {"A", "G"}
+
+
+def test_a_constituent_whose_shares_become_unknown_still_splits_that_morning():
+    market = TinyMarket().closes(START, A=1000).add("weights_reported", START, weights={"A": 1})
+    market.issue("G", universes=["growth"]).launch("growth").add("split", DAY, "G", old=2, new=3)
+    assert market.add("membership_changed", DAY, universe="topix", add="G").replay().shares(DAY) == {"G": 150}
+
+
+def test_an_entrant_to_holdings_of_unknown_scale_waits_with_a_warning():
+    run = TinyMarket().closes(START, A=1000, C=1000).launch(holdings={"A": 3}).issue("C", on=DAY).replay()
+    assert (run.shares(DAY), run.warnings[0][:24]) == ({"A": 3}, "C cannot enter topix yet")
+
+
+@pytest.mark.parametrize(("listed", "held"), [(9, 9), (None, 50)])
+def test_the_child_of_an_overridden_issue_enters_with_its_own_shares_else_by_the_ratio(listed, held):
+    date = "2025-08-04"
+    market = TinyMarket("2025-08-01").issue("A").issue("P", universes=()).launch(members=["A", "P"])
+    market.add("spun_off", date, "P", child="C", ratio="0.5", child_price=400)
+    assert market.add("listed", date, "C", shares=listed).replay().shares(date)["C"] == held
+
+
+def test_the_child_of_an_issue_that_is_not_held_does_not_enter():
+    date = "2025-08-04"
+    market = TinyMarket("2025-08-01").issue("A").issue("B").issue("P", universes=()).launch(members=["A"])
+    market.add("spun_off", date, "P", child="C", ratio="0.5", child_price=400)
+    assert market.add("listed", date, "C", shares=9).replay().members(date) == {"A"}
+
+
+def test_a_removal_from_the_universe_ends_an_override_that_held_the_issue():
+    market = TinyMarket().issue("A").issue("C", universes=()).launch(members=["A", "C"])
+    assert market.add("membership_changed", DAY, universe="topix", remove="C").replay().members(DAY) == {"A"}
+
+
+def test_an_override_lapses_when_the_issues_sector_changes():
+    market = (
+        TinyMarket().issue("A").issue("B", sector="7050").launch("topix-ex-financials", members=["A", "B"])
+    )
+    run = (
+        market.add("sector_changed", DAY, "B", sector="3650")
+        .add("sector_changed", NEXT, "B", sector="7050")
+        .replay()
+    )
+    assert (run.members(DAY), run.members(NEXT)) == ({"A", "B"}, {"A"})
+
+
+def succeeded(**listing):
+    market = two_issues().launch(HIGH_DIVIDEND, members=["A", "B"], definition={"cap": "none"})
+    return market.add("delisted", DAY, "A", successor="N", successor_lists_on=DAY).add(
+        "listed", DAY, "N", **listing
+    )
+
+
+def test_a_new_company_without_shares_enters_at_its_predecessors_value():
+    assert succeeded(base_price=500).replay().shares(DAY, HIGH_DIVIDEND) == {"N": 200, "B": 100}
+
+
+def test_a_new_company_without_shares_or_price_enters_once_it_has_them():
+    run = succeeded().closes(DAY, N=500).add("figures_reported", NEXT, "N", shares=7).replay()
+    assert (run.members(DAY, HIGH_DIVIDEND), run.shares(NEXT, HIGH_DIVIDEND)["N"]) == ({"B"}, 7)
+
+
+def test_a_survivor_that_is_delisted_the_same_day_does_not_enter():
+    market = two_issues().issue("S", universes=()).launch("growth-core", holdings={"A": 1, "B": 1})
+    run = market.add("delisted", DAY, "A", successor="S").add("delisted", DAY, "S").replay()
+    assert run.members(DAY, "growth-core") == {"B"}
+
+
+def test_a_change_of_universe_swaps_the_issues_and_keeps_the_factors_of_those_that_stay():
+    market = (
+        TinyMarket().issue("A", universes=["topix", "growth"]).issue("B").issue("G", universes=["growth"])
+    )
+    market.launch().add("factor_revised", DAY, "A", index="topix", factor="0.5")
+    run = market.add("rules_changed", NEXT, index="topix", parameters={"universe": "growth"}).replay()
+    assert (run.shares(NEXT), run.level(NEXT)) == ({"A": 50, "G": 100}, "1000.00")
+
+
+def test_an_index_that_turns_to_tracking_starts_afresh_from_its_universe():
+    market = (
+        TinyMarket()
+        .issue("A")
+        .issue("B", 300)
+        .launch("mine", definition={"weighting": "equal", "review_months": []})
+    )
+    parameters = {"weighting": "float_value", "review_months": "none"}
+    assert market.add("rules_changed", DAY, index="mine", parameters=parameters).replay().shares(DAY) == {
+        "A": 100,
+        "B": 300,
+    }

@@ -86,3 +86,33 @@ def test_a_review_under_way_is_skipped_if_the_book_begins_after_its_base_date():
         "the review of high-dividend-40 effective 2024-06-28 is skipped: "
         "there are no prices by its base date, 2024-05-31"
     ]
+
+
+def test_the_scale_of_holdings_is_by_value_over_the_issues_whose_float_shares_are_known():
+    market = TinyMarket().issue("A").issue("B", close=500).issue("C", 50, universes=()).closes(START, X=700)
+    market.launch(holdings={"A": 10, "B": 40, "X": 9}).add(
+        "membership_changed", DAY, universe="topix", add="C"
+    )
+    # The holdings of A and B are 30,000 of their 150,000 yen.
+    assert market.replay().shares(DAY)["C"] == 10
+
+
+def test_a_holding_with_listed_shares_and_no_float_follows_its_listed_shares():
+    market = TinyMarket().closes(START, A=1000).add("figures_reported", START, "A", shares=100)
+    market.launch(holdings={"A": 10}).add("figures_reported", DAY, "A", shares=200)
+    assert market.replay().shares(DAY) == {"A": 20}
+
+
+def test_a_list_recorded_for_the_launch_date_prevails_over_members():
+    market = (
+        TinyMarket().issue("A").issue("B").launch(HIGH_DIVIDEND, members=["A"], definition={"cap": "none"})
+    )
+    assert market.add("review_decided", START, index=HIGH_DIVIDEND, members=["B"]).replay().members(
+        START
+    ) == {"B"}
+
+
+@pytest.mark.parametrize(("members", "dividend"), [([(1, 40)], 70), (None, 99)])
+def test_a_dividend_override_is_used_up_only_by_a_launch_that_selects(members, dividend):
+    market = high_dividend_market(members=members).add("dividend_overridden", "2024-05-01", "H01", annual=70)
+    assert market.replay("2024-06-28").review("2024-06-28").candidates["H01"].dividend == dividend

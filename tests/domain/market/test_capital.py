@@ -1,7 +1,8 @@
 from decimal import Decimal
 
 import pytest
-from builders import TinyMarket, two_issues
+from builders import START, TinyMarket, two_issues
+from selected_markets import FOCUS, focus_market
 
 DAY = "2024-06-04"
 
@@ -144,3 +145,76 @@ def test_reported_shares_fill_a_gap_and_never_replace_a_listings():
     run = market.add("figures_reported", "2024-06-07", "A", shares=90).replay()
     assert (run.shares("2024-06-06"), run.shares("2024-06-07")) == ({"A": 80, "B": 100}, {"A": 90, "B": 100})
     assert run.state.market.issues["A"].fiscal_month == 3
+
+
+@pytest.mark.parametrize(("old", "new", "shares"), [(100, 1, 1), (1, 10**4, 10**13)])
+def test_a_split_may_take_shares_to_their_limits(old, new, shares):
+    market = TinyMarket().issue("A", shares * old // new).launch().add("split", DAY, "A", old=old, new=new)
+    assert market.replay().shares(DAY) == {"A": shares}
+
+
+def test_a_split_past_the_largest_count_is_a_fault():
+    run = TinyMarket().issue("A", 10**13).add("split", DAY, "A", old=1, new=2).replay()
+    assert run.faults == ["the split would leave A with 20,000,000,000,000 shares"]
+
+
+def test_splits_falling_due_together_both_multiply_a_factor():
+    market = TinyMarket().issue("A").launch("growth-core", holdings={"A": 3})
+    market.add("split", "2024-06-08", "A", old=2, new=3).add("split", "2024-06-10", "A", old=3, new=4)
+    assert market.replay().shares("2024-06-10") == {"A": 6}
+
+
+def test_a_dropped_fraction_resets_a_coefficient():
+    run = focus_market().add("split", DAY, "M01", old=3, new=2).replay()
+    # 1.08 x 666 2/3 / 666
+    assert run.factors(DAY)["M01"] == Decimal("1.08108")
+
+
+def test_a_payment_price_is_restated_for_a_reverse_split():
+    market = offering(two_issues(), 100, cause="shareholder_allotment", price=500, adjust_on="2024-06-06")
+    run = market.add("split", "2024-06-05", "A", old=2, new=1).replay("2024-06-06")
+    # 50 new shares at 1,000 yen.
+    assert (run.shares("2024-06-06")["A"], run.close("2024-06-06").divisors[0]) == (100, 25_000)
+
+
+def test_a_change_dated_on_the_day_that_a_code_is_used_again_is_the_new_issues():
+    market = two_issues().add("delisted", DAY, "A").issue("A", 40, on="2024-06-05", base_price=1000)
+    assert offering(market, 5, "2024-06-05").replay().shares("2024-06-05")["A"] == 45
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_changes_of_one_date_and_cause_apply_in_order_of_id(step):
+    market = two_issues()
+    for name, change in [("a", 50), ("b", -120)][::step]:
+        offering(market, change, id=name)
+    assert market.replay().shares(DAY)["A"] == 30
+
+
+def test_a_spin_off_before_the_parents_first_price_moves_nothing():
+    market = two_issues().issue("P", close=None, universes=())
+    run = market.add("spun_off", DAY, "P", child="C", ratio=1, child_price=400).replay()
+    assert (run.close(DAY).divisors[0], run.notices) == (20_000, [])
+
+
+def reported_only(**launch):
+    """A's 100 shares are known only from a report."""
+    return TinyMarket().issue("A", None).add("figures_reported", START, "A", shares=100).launch(**launch)
+
+
+@pytest.mark.parametrize(("reported", "shares"), [(90, 18), (4, 1), (None, 20)])
+def test_reported_shares_are_restated_for_a_reverse_split_to_at_least_one(reported, shares):
+    market = reported_only().add("split", DAY, "A", old=5, new=1)
+    market.add("figures_reported", "2024-06-05", "A", shares=reported, as_of=START, fiscal_month=3)
+    assert market.replay().shares("2024-06-05") == {"A": shares}
+
+
+def test_reported_shares_reset_a_coefficient():
+    market = reported_only(index=FOCUS, holdings={"A": 50}).add("figures_reported", DAY, "A", shares=200)
+    assert market.replay().shares(DAY) == {"A": 50}
+
+
+def test_a_frozen_issue_ignores_reported_shares():
+    market = reported_only().add("delisted", DAY, "A", successor="N", successor_lists_on="2024-06-10")
+    assert (
+        market.add("figures_reported", "2024-06-05", "A", shares=7).replay().shares("2024-06-05")["A"] == 100
+    )

@@ -176,3 +176,42 @@ def test_older_dividends_are_forgotten_so_that_a_state_stays_small():
     for ex in ("2021-06-10", "2022-06-09", "2022-06-10", EX):
         declare(market, ex[:4] + "-06-01", 1, ex)
     assert [day.isoformat() for day in market.replay(EX).state.market.dividends["A"]] == ["2022-06-10", EX]
+
+
+def paid_in_december(amount=7):
+    return declare(two_issues(), "2024-01-10", amount, ex="2023-12-27")
+
+
+def test_a_dividend_named_twice_does_not_also_take_the_previous_periods_amount():
+    assert taken(estimate(estimate(paid_in_december(), "2024-06-04", 10), "2024-06-05", 12), EX) == {EX: 1200}
+
+
+def test_a_dividend_declared_for_a_later_ex_date_is_no_previous_period():
+    market = declare(paid_in_december(), "2024-06-04", 50, ex="2024-12-27")
+    assert taken(estimate(market, "2024-06-04"), EX) == {EX: 700}
+
+
+def test_a_dividend_still_to_go_ex_does_not_displace_the_latest_one_remembered():
+    market = declare(
+        declare(two_issues(), "2021-06-01", 7, ex="2021-06-10"), "2023-12-01", 50, ex="2024-12-27"
+    )
+    assert taken(estimate(estimate(market, "2023-12-01", 1, ex="2023-12-27"), "2024-06-04"), EX) == {EX: 700}
+
+
+def test_the_previous_periods_amount_is_restated_for_a_split_of_three_for_two():
+    market = estimate(paid_in_december(30), "2024-06-04").add("split", "2024-06-05", "A", old=2, new=3)
+    assert taken(market, EX) == {EX: 20 * 150}
+
+
+def test_each_issue_keeps_its_true_up_through_other_ex_dates():
+    market = declare(estimate(two_issues(), "2024-06-04", 20), "2024-06-20", 25)
+    for ex_date in (EX, "2024-06-12"):
+        market.add("dividend_estimated", "2024-06-04", "B", ex_date=ex_date, amount=1)
+    assert taken(market, "2024-06-28") == {EX: 2100, "2024-06-12": 100, "2024-06-28": 500}
+
+
+def test_an_issue_added_by_decision_earns_on_the_shares_it_enters_with():
+    market = (
+        two_issues().issue("C", 30, universes=()).add("constituents_overridden", EX, index="topix", add="C")
+    )
+    assert taken(market.add("dividend_estimated", "2024-06-04", "C", ex_date=EX, amount=20), EX) == {EX: 600}

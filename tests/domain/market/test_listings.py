@@ -1,5 +1,5 @@
 import pytest
-from builders import TinyMarket, two_issues
+from builders import START, TinyMarket, two_issues
 
 DAY = "2024-06-04"
 
@@ -166,3 +166,81 @@ def test_leaving_topix_beats_joining_a_size_index_that_day_however_events_group_
         market.add("membership_changed", DAY, **change)
     run = market.launch("topix-100").replay()
     assert (run.members(DAY, "topix"), run.members(DAY, "topix-100")) == (set("BCD"), {"B"})
+
+
+def test_a_listing_completes_an_inferred_issue_once_and_keeps_what_it_leaves_out():
+    market = TinyMarket().add(
+        "issues_reported", START, markets={"A": "growth"}, sectors={"A": "3650"}, names={"A": "Aoi"}
+    )
+    market.add("figures_reported", START, "A", shares=70, fiscal_month=9).add("listed", DAY, "A")
+    issue = market.replay().state.market.issues["A"]
+    assert (issue.name, issue.market, issue.sector, issue.fiscal_month, issue.shares) == (
+        "Aoi",
+        "growth",
+        "3650",
+        9,
+        70,
+    )
+    assert len(market.add("listed", "2024-06-05", "A").replay().faults) == 1
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_an_alert_lifted_on_the_day_of_its_designation_is_lifted(step):
+    market = two_issues()
+    for kind in ["special_alert_designated", "special_alert_lifted"][::step]:
+        market.add(kind, DAY, "A")
+    assert not market.replay().state.market.issues["A"].on_special_alert
+
+
+@pytest.mark.parametrize("successor", ["N", "A"])
+@pytest.mark.parametrize(("segment", "universes"), [("growth", ["topix", "growth"]), ("prime", ["topix"])])
+def test_a_new_company_joins_its_predecessors_segment_only_if_it_lists_there(successor, segment, universes):
+    market = reincorporation(successor, market=segment).add(
+        "membership_changed", START, universe="growth", add="A"
+    )
+    assert market.replay(MONDAY).state.market.universes_of(successor) == universes
+
+
+def test_a_new_company_that_keeps_the_code_enters_an_average_at_its_predecessors_value():
+    run = reincorporation("A").launch("growth-core", holdings={"A": 6, "B": 1}).replay(MONDAY)
+    assert run.shares(MONDAY, "growth-core") == {"A": 2, "B": 1}
+
+
+def test_a_new_company_that_listed_early_enters_when_its_predecessor_leaves():
+    market = two_issues().issue("N", 50, universes=())
+    run = market.add("delisted", DAY, "A", successor="N", successor_lists_on=MONDAY).replay(MONDAY)
+    assert (run.members("2024-06-07"), run.shares(MONDAY)) == ({"A", "B"}, {"N": 50, "B": 100})
+
+
+def test_an_issue_that_has_gone_passes_nothing_to_a_successor():
+    market = two_issues().add("delisted", DAY, "A")
+    run = market.add("delisted", "2024-06-05", "A", successor="N", successor_lists_on=MONDAY).replay(MONDAY)
+    assert (run.members(MONDAY), run.warnings) == ({"B"}, [])
+
+
+def test_a_newcomer_without_shares_waits_where_no_weights_imply_them():
+    market = (
+        two_issues("2025-08-01")
+        .add("listed", "2025-08-04", "C")
+        .add("listed", "2025-08-04", "N", base_price=500)
+    )
+    market.add("spun_off", "2025-08-04", "A", child="C", ratio=1, child_price=400)
+    run = market.add("delisted", "2025-08-04", "B", successor="N", successor_lists_on="2025-08-04").replay()
+    assert (run.members("2025-08-04"), len(run.warnings)) == ({"A"}, 1)
+
+
+@pytest.mark.parametrize(("date", "members"), [(DAY, {"A", "B"}), ("2024-06-06", {"B"})])
+def test_a_change_of_holding_status_belongs_to_the_issue_that_had_the_code_that_day(date, members):
+    market = two_issues().launch("topix-ex-financials").add("delisted", "2024-06-05", "A")
+    market.issue("A", on="2024-06-06", base_price=1000).add(
+        "holding_status_changed", date, "A", holding_company=True
+    )
+    assert market.replay("2024-07-31").members("2024-07-31", "topix-ex-financials") == members
+
+
+def test_a_designation_on_the_day_that_a_code_is_used_again_is_the_new_issues():
+    market = two_issues().add("delisted", DAY, "A").issue("A", on="2024-06-06", base_price=1000)
+    assert (
+        last_day_of("A", market.add("delisting_designated", "2024-06-06", "A").replay("2024-06-14"))
+        == "2024-06-11"
+    )

@@ -1,4 +1,7 @@
+import pytest
 from builders import TinyMarket, two_issues
+
+from kijun.domain.errors import Refused
 
 
 def test_a_quote_prevails_over_a_close_whichever_is_recorded_first():
@@ -75,3 +78,33 @@ def test_a_sectors_shock_covers_an_issue_that_lists_later():
     run = market.issue("C", close=1200, on="2024-06-05", sector="7050", base_price=1000).replay()
     # It enters at 500 and closes at 600.
     assert run.level("2024-06-05") == "1040.00"
+
+
+@pytest.mark.parametrize(
+    ("target", "value"), [({"sector": "7050"}, 320_000), ({"code": "A"}, 270_000), ({}, 160_000)]
+)
+def test_a_later_listing_is_shocked_only_by_what_covers_it(target, value):
+    market = two_issues().add("prices_shocked", "2024-06-04", factor="0.5", **target)
+    run = market.issue("C", close=None, on="2024-06-05", base_price=1200).replay()
+    assert run.close("2024-06-05").market_value == value
+
+
+def test_a_frozen_issue_ignores_a_shock():
+    market = two_issues().add("delisted", "2024-06-04", "A", successor="N", successor_lists_on="2024-06-10")
+    assert market.add("prices_shocked", "2024-06-05", factor="0.5").replay().level("2024-06-05") == "750.00"
+
+
+def test_a_shock_that_takes_a_later_close_out_of_range_is_refused():
+    market = two_issues().add("prices_shocked", "2024-06-04", factor=100).closes("2024-06-05", A=10**8)
+    with pytest.raises(Refused, match="under the shock of 2024-06-04"):
+        market.replay()
+
+
+def test_a_split_before_the_first_price_gets_no_warning():
+    market = TinyMarket().issue("A", close=None).add("split", "2024-06-04", "A", old=1, new=2)
+    assert market.closes("2024-06-04", A=1000).replay().notices == []
+
+
+def test_a_reference_price_may_be_under_one_yen():
+    run = TinyMarket().issue("A", close=1).launch().add("split", "2024-06-04", "A", old=1, new=2).replay()
+    assert run.close("2024-06-04").market_value == 100

@@ -129,3 +129,112 @@ def test_weights_before_any_close_get_one_warning(base_price, warning):
 def test_weights_on_a_halted_day_rightly_take_the_prices_that_carry():
     run = two_issues("2020-09-30").add("weights_reported", "2020-10-01", weights={"A": 3, "B": 1}).replay()
     assert (run.shares("2020-10-01"), run.warnings) == ({"A": 150, "B": 50}, [])
+
+
+def test_the_running_value_gives_the_scale_even_when_the_members_change():
+    market = two_issues().closes(DAY, C=1000).add("weights_reported", DAY, weights={"A": 3, "C": 1})
+    assert market.replay().shares(DAY) == {"A": 150, "C": 50}
+
+
+def test_a_member_that_the_last_file_could_not_size_does_not_change_the_scale():
+    market = from_weights(weights={"A": 75, "B": 20, "C": 5}).closes(DAY, C=100)
+    run = market.add("weights_reported", DAY, weights={"A": 1, "C": 1}).replay()
+    assert round(run.close(DAY).market_value) == 95 * 10**13
+
+
+def test_weights_imply_shares_at_unshocked_prices():
+    market = two_issues().add("prices_shocked", DAY, "A", factor="0.5").closes(DAY, B=1000)
+    assert market.add("weights_reported", DAY, weights={"A": 3, "B": 1}).replay().shares(DAY) == {
+        "A": 150,
+        "B": 50,
+    }
+
+
+def test_an_issue_that_drops_out_of_the_file_goes_back_to_its_own_shares():
+    market = TinyMarket().issue("A", universes=["topix", "standard"]).issue("B").launch("standard")
+    market.add("weights_reported", DAY, weights={"A": 3, "B": 1}).add(
+        "weights_reported", NEXT, weights={"B": 1}
+    )
+    run = market.replay()
+    assert [run.shares(date)["A"] for date in (DAY, NEXT)] == [150, 100]
+
+
+def test_a_code_that_a_file_lists_again_keeps_that_days_close():
+    market = two_issues().add("delisted", DAY, "A").closes(NEXT, A=250)
+    run = market.add("weights_reported", NEXT, weights={"A": 1, "B": 1}).replay()
+    assert run.shares(NEXT) == {"A": 200, "B": 50}
+
+
+def test_a_weighted_issue_of_no_size_class_has_not_left_topix():
+    follower = {"weighting": "equal", "review_months": [], "follows": ["topix"]}
+    market = two_issues().launch("mine", definition=follower)
+    market.add("weights_reported", DAY, weights={"A": 1, "B": 1}, size_classes={"A": "none"})
+    assert market.replay().members(DAY, "mine") == {"A", "B"}
+
+
+@pytest.mark.parametrize("listing", [{"ffw": "0.5"}, {"shares": 100, "ffw": 0}])
+def test_a_float_change_with_nothing_to_scale_by_leaves_implied_shares(listing):
+    run = (
+        from_weights().add("listed", DAY, "A", **listing).add("float_changed", NEXT, "A", ffw="0.25").replay()
+    )
+    assert (billions(run.shares(NEXT))["A"], len(run.warnings)) == ("750", 1)
+
+
+def test_a_share_change_of_an_issue_that_the_file_could_not_size_leaves_it_out():
+    market = two_issues().issue("C", close=None, universes=())
+    market.add("weights_reported", START, weights={"A": 1, "B": 1, "C": 1})
+    market.add("shares_changed", DAY, "C", cause="merger", change=5).add("float_changed", DAY, "C", ffw="0.5")
+    run = market.closes(DAY, C=1000).replay(NEXT)
+    assert (run.members(NEXT), len(run.warnings)) == ({"A", "B"}, 1)
+
+
+@pytest.mark.parametrize(("own", "shares"), [(7, 7), (None, 75)])
+def test_where_the_scale_is_real_a_new_companys_own_count_prevails(own, shares):
+    market = two_issues().add("weights_reported", START, weights={"A": 3, "B": 1})
+    market.add("delisted", DAY, "A", successor="N", successor_lists_on=DAY)
+    assert market.add("listed", DAY, "N", shares=own, base_price=2000).replay().shares(DAY)["N"] == shares
+
+
+def test_where_the_scale_is_real_predecessors_implied_values_add_up():
+    market = two_issues().add("weights_reported", START, weights={"A": 3, "B": 1})
+    for code in "AB":
+        market.add("delisted", DAY, code, successor="N", successor_lists_on=DAY)
+    assert market.add("listed", DAY, "N", base_price=2000).replay().shares(DAY) == {"N": 100}
+
+
+def test_a_nominal_topix_leaves_the_share_counts_of_other_universes():
+    market = from_weights().issue("G", universes=["growth"], on=DAY).launch("growth", on=DAY)
+    assert market.replay().shares(DAY, "growth") == {"G": 100}
+
+
+def test_an_entrant_to_a_nominal_topix_stays_out_after_a_change_of_its_shares():
+    market = from_weights().issue("C", on=DAY).add("shares_changed", NEXT, "C", cause="merger", change=5)
+    assert market.replay().members(NEXT) == {"A", "B"}
+
+
+@pytest.mark.parametrize("kind", ["special_alert_designated", "delisting_designated"])
+def test_a_list_does_not_put_a_designated_issue_into_its_segment(kind):
+    market = (
+        two_issues().add(kind, START, "A").add("issues_reported", DAY, markets=dict.fromkeys("AB", "growth"))
+    )
+    assert market.replay().state.market.universes["growth"] == {"B"}
+
+
+def test_a_list_that_repeats_a_segment_does_not_undo_a_removal():
+    market = TinyMarket().add("membership_changed", START, universe="growth", remove="A")
+    for date in (START, DAY):
+        market.add("issues_reported", date, markets=dict.fromkeys("AB", "growth"))
+    assert market.replay().state.market.universes["growth"] == {"B"}
+
+
+def test_a_complete_list_delists_neither_a_frozen_issue_nor_one_that_no_list_had():
+    market = two_issues().issue("C").add("issues_reported", START, markets=dict.fromkeys("AB", "prime"))
+    market.add("delisted", DAY, "A", successor="N", successor_lists_on="2024-06-10")
+    run = market.add("issues_reported", NEXT, markets={"B": "prime"}, complete=True).replay()
+    assert run.members(NEXT) == set("ABC")
+
+
+def test_a_sector_from_a_list_counts_that_day():
+    market = TinyMarket().issue("A", market="prime").issue("B").launch("topix-ex-financials")
+    run = market.add("issues_reported", DAY, markets={"A": "prime"}, sectors={"A": "7050"}).replay()
+    assert run.members(DAY) == {"B"}

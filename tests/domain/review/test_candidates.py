@@ -1,6 +1,9 @@
 import decimal
 from decimal import Decimal
 
+import pytest
+from builders import START, TinyMarket
+
 from kijun.domain.review.candidates import Candidate
 
 
@@ -10,3 +13,40 @@ def test_a_yield_and_a_size_ignore_a_hosts_narrow_decimal_context():
     with decimal.localcontext(prec=3, rounding=decimal.ROUND_DOWN, traps=[decimal.Inexact]):
         figures = candidate.dividend_yield, candidate.size
     assert figures == (Decimal("0." + "6" * 39 + "7"), 3_707_404_701)
+
+
+def top_one(market, **rules):
+    return market.launch(
+        "mine", definition={"review_months": [], "count": 1, "weighting": "equal", **rules}
+    ).replay()
+
+
+@pytest.mark.parametrize(
+    ("listing", "rank_by", "cause"),
+    [
+        ({"shares": None}, "float_value", "no share count for X"),
+        ({"shares": None}, "listed_value", "no count of listed shares for X"),
+        ({"close": None}, "listed_value", "no price by the base date for X"),
+    ],
+)
+def test_a_candidate_that_cannot_be_ranked_stops_the_review(listing, rank_by, cause):
+    assert cause in top_one(TinyMarket().issue("A").issue("X", **listing), rank_by=rank_by).stop().text
+
+
+def test_a_candidate_outside_the_sectors_is_not_eligible():
+    market = TinyMarket().issue("A", sector="3650").issue("B", 900, sector="7050")
+    assert top_one(market, exclude_sectors=["7050"]).members(START) == {"A"}
+
+
+def test_a_holding_company_is_eligible_unless_the_rules_exclude_it():
+    assert top_one(TinyMarket().issue("A").issue("B", 900, holding_company=True)).members(START) == {"B"}
+
+
+def test_outside_portfolios_a_reit_is_sized_by_its_float():
+    market = TinyMarket().issue("A", universes=["reit"]).issue("B", 150, universes=["reit"], ffw="0.5")
+    assert top_one(market, universe="reit").members(START) == {"A"}
+
+
+def test_an_issue_without_a_price_has_no_yield_and_no_size():
+    candidate = Candidate("A", None, 100, Decimal(100), None, None, False, True, None, dividend=Decimal(5))
+    assert (candidate.dividend_yield, candidate.size) == (0, 0)

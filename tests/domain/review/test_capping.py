@@ -40,3 +40,9 @@ def test_a_cap_that_cannot_be_met_is_an_error():
 def test_issues_without_value_cannot_be_weighed():
     with pytest.raises(Refused, match="the selected issues have no value"):
         capped({"A": Decimal(0)}, None)
+
+
+def test_an_issue_without_value_weighs_nothing_and_does_not_size_the_index():
+    values = {"A": Decimal(30), "B": Decimal(10), "C": Decimal(0)}
+    weights = capped(values, Decimal("0.6"))
+    assert (weights, whole_value(values, weights)) == ({"A": Decimal("0.6"), "B": Decimal("0.4"), "C": 0}, 25)
