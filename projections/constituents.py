@@ -4,9 +4,10 @@ import datetime as dt
 from decimal import Decimal
 from typing import NamedTuple
 
+from ..domain.errors import counted
 from ..domain.numbers import AMOUNT_STEP, ZERO, exact, plain, shown
 from .history import History
-from .questions import AtClose, at_close, title_of
+from .questions import AtClose, at_close, nominal_scale, title_of
 from .table import Table
 
 
@@ -28,7 +29,10 @@ def constituents(history: History, index: str, on: dt.date) -> Table[Constituent
         Constituent._fields,
         rows,
         title=f"{title_of(history.timeline, index)} at the close of {close.day.date}",
-        notes=(f"{len(rows):,} constituents; the level is {level:,}",),
+        notes=(
+            f"{counted(len(rows), 'constituent')}; the level is {level:,}",
+            *nominal_scale(history.timeline, index),
+        ),
         warnings=close.warnings,
     )
 

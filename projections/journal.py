@@ -38,14 +38,18 @@ def lines(timeline: Timeline, entries: Iterable[Entry]) -> Table[Line]:
         Line(
             *(entry.position, entry.recorded_at, entry.recorded_by, entry.event.TYPE, entry.event.date),
             subject=subject_of(entry.event),
-            details=details_of(entry.event),
+            details=details_of(entry.event) + _replaced(entry),
             source=entry.source.name if entry.source else None,
             reason=entry.reason,
             status=None if timeline.live[entry.position - 1] else ended[entry.position],
         )
         for entry in entries
     ]
-    return Table(Line._fields, rows, title="Journal")
+    return Table(Line._fields, rows, title="Journal", notes=() if rows else ("there is no such entry",))
+
+
+def _replaced(entry: Entry) -> str:
+    return f"; replaces {_brief(entry.supersedes)}" if entry.supersedes else ""
 
 
 def subject_of(event: ev.Event) -> str | None:
@@ -56,6 +60,11 @@ def subject_of(event: ev.Event) -> str | None:
 
 def details_of(event: ev.Event) -> str:
     """An event's own fields in a line. Long lists are cut short."""
+    if isinstance(event, ev.Retracted):
+        return f"entry {event.position}"
+    if isinstance(event, ev.LevelsPublished):
+        levels = some((f"{name} {level.price}" for name, level in event.levels.items()), 4) or "no levels"
+        return f"{levels}; as known at {event.position}, by kijun {event.engine}"
     subject = next((name for name in ("index", "code", "universe") if hasattr(event, name)), None)
     parts = []
     for field in attrs.fields(type(event)):
@@ -72,8 +81,6 @@ def describe(event: ev.Event) -> str:
 
 
 def _brief(value: object) -> str:
-    if isinstance(value, ev.PublishedLevel):
-        return str(value.price)
     if isinstance(value, Mapping):
         if len(value) > 8:
             return f"of {len(value):,} issues"

@@ -1,6 +1,7 @@
 """An index's levels: as calculated from what is known, or as they were published."""
 
 import datetime as dt
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -8,8 +9,9 @@ from ..domain.errors import Refused
 from ..domain.events import LevelsPublished, PublishedLevel
 from ..domain.index.records import Close
 from ..domain.numbers import shown
+from ..domain.timeline import Timeline
 from .history import History
-from .questions import span, title_of, unpriced, warnings_of
+from .questions import no_dividends, nominal_scale, span, title_of, unpriced, warnings_of
 from .table import Table
 
 VARIANTS = ("price", "total_return", "net_total_return")
@@ -50,7 +52,8 @@ def levels(history: History, index: str, start: dt.date | None, end: dt.date | N
     warnings = unpriced(timeline, (row.date for row in rows)) + warnings_of(notices, index)
     if stop and stop.ended:
         warnings += (f"{stop.text}, and stops there",)
-    table = Table(Level._fields, rows, title=title_of(timeline, index), warnings=warnings)
+    notes = nominal_scale(timeline, index) + no_dividends(timeline)
+    table = Table(Level._fields, rows, title=title_of(timeline, index), notes=notes, warnings=warnings)
     if stop and not (stop.ended and rows):
         raise Stopped(stop.text, table)
     return table
@@ -68,6 +71,23 @@ def published_levels(
     title = title_of(timeline, index) if index in timeline.launches else index
     warnings = () if rows else (f"no level of {index} has been published for those days",)
     return Table(Level._fields, rows, title=f"{title}, as published", warnings=warnings)
+
+
+def published_otherwise(
+    timeline: Timeline, index: str, date: dt.date, variant: int, level: Decimal
+) -> Iterator[str]:
+    """A note for each publication of a day at another level, with the position that explains that one."""
+    rows = timeline.catalogue.rows(LevelsPublished)
+    rows = rows[(rows < timeline.position) & (timeline.catalogue.date[rows] == date.toordinal())]
+    for fact in timeline.facts(rows):
+        event = fact.event
+        assert isinstance(event, LevelsPublished)
+        if index in event.levels and (was := getattr(event.levels[index], VARIANTS[variant])) != level:
+            standing = "which stands" if timeline.live[fact.position - 1] else "since superseded"
+            yield (
+                f"entry {fact.position} published {was:,}, {standing}: "
+                f"for that level, ask as known at {event.position}"
+            )
 
 
 def variant_number(variant: str) -> int:

@@ -69,15 +69,30 @@ def _unheld(index: Index, dossier: Dossier) -> Iterator[Reason]:
     """What keeps an issue out whatever the index's rules."""
     issue = dossier.issue
     if issue.listed_on is None:
-        yield Reason(None, "it is not listed", ())
+        unknown = "the book has no listing of it by then, and no weight file or list of issues names it"
+        yield Reason(None, unknown, ())
     elif not issue.listed:
         delisting = dossier.last(ev.Delisted)
         yield _of(
             delisting, "it was delisted" if delisting else "it was delisted, to judge by the lists of issues"
         )
     elif issue.code in index.constituents and issue.code not in index.basket.shares:
-        unweighted = issue.float_shares == 0
-        yield Reason(None, "its float shares are 0" if unweighted else "it waits for a price and shares", ())
+        yield _unweighted(dossier)
+
+
+def _unweighted(dossier: Dossier) -> Reason:
+    """A member that counts for nothing."""
+    issue = dossier.issue
+    if issue.float_shares == 0:
+        return Reason(None, "its float shares are 0", ())
+    report = dossier.report(ev.WeightsReported)
+    if report and _weighs(report, issue.code) and issue.float_shares is None:
+        return _of(report, "the book has no price to turn its weight into index shares: import its close")
+    return Reason(None, "it waits for a price and shares", ())
+
+
+def _weighs(fact: Fact | None, code: str) -> bool:
+    return fact is not None and isinstance(fact.event, ev.WeightsReported) and code in fact.event.weights
 
 
 def _departure(index: Index, dossier: Dossier, *, wanted: bool) -> Reason:
@@ -137,7 +152,8 @@ def _standing(index: Index, market: Market, dossier: Dossier) -> Iterator[Reason
         yield _of(dossier.last(ev.Listed, ev.HoldingStatusChanged), text)
     if inside:
         fact = dossier.membership(inside) or _report(dossier) or dossier.last(ev.Listed)
-        yield _of(fact, f"it is in {' and '.join(inside)}")
+        by = ", by the weight file" if _weighs(fact, issue.code) else ""
+        yield _of(fact, f"it is in the universe {' and '.join(inside)}{by}")
     if issue.frozen:
         yield _of(dossier.last(ev.Delisted), "it is delisted, and frozen until its new company lists")
     if issue.designated_on > issue.removed_on and (issue.to_be_delisted or issue.on_special_alert):
@@ -155,7 +171,7 @@ def _outside(universes: tuple[str, ...], dossier: Dossier) -> Reason:
         text = f"designated {'on Special Alert' if alert else 'for delisting'}, and out of every universe"
         return _of(designation, f"{text} 4 business days later", issue.removed_on)
     if left == dt.date.min:
-        return Reason(None, f"it is not in {names}", ())
+        return Reason(None, f"it is not in the universe {names}", ())
     causes = [fact for fact in (change, dossier.last(ev.MarketTransferred)) if fact]
     cause = next((fact for fact in causes if 0 <= (left - fact.event.date).days <= _LONGEST_CLOSURE), None)
     return _of(

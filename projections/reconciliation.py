@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..domain.errors import Refused, some
+from ..domain.errors import Refused, counted, some
 from ..domain.numbers import exact, half_up
 from .history import History
-from .levels import levels
-from .questions import span
+from .levels import VARIANTS, levels
+from .questions import no_dividends, span
 from .table import Table
 
 _HUNDREDTH = Decimal("0.01")
@@ -50,14 +50,20 @@ def reconcile(
         )
     worst = max(rows, key=lambda row: abs(row.difference_bp))
     outside = [row for row in rows if not row.within]
+    tolerance = f"the tolerance of {tolerance_bp} bp"
     notes = (
-        f"{len(rows):,} days compared; the largest difference is {worst.difference_bp} bp, on {worst.date}",
-        f"{len(outside):,} are outside the tolerance of {tolerance_bp} bp, the first on {outside[0].date}"
+        f"{counted(len(rows), 'day')} compared; "
+        f"the largest difference is {worst.difference_bp} bp, on {worst.date}",
+        f"outside {tolerance}: {counted(len(outside), 'day')}, the first on {outside[0].date}"
         if outside
-        else f"all are within the tolerance of {tolerance_bp} bp",
+        else f"all are within {tolerance}",
     )
-    warnings = ours.warnings
+    warnings = ours.warnings + (no_dividends(history.timeline) if variant else ())
+    if beyond := len(series) - len(shared):
+        warnings += (
+            f"not compared: {counted(beyond, 'day')} of the series outside the book's {first} to {last}",
+        )
     if lacking := set(shared) - {row.date for row in rows}:
         warnings += (f"{index} has no level on {some(map(str, lacking), 5)}, which the series has",)
-    title = f"{ours.title} against the published series"
+    title = f"{ours.title}, {VARIANTS[variant].replace('_', ' ')}, against the published series"
     return Table(Difference._fields, rows, title=title, notes=notes, warnings=warnings, ok=not outside)

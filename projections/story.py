@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from ..domain import events as ev
 from ..domain.calendar import DAY
-from ..domain.errors import Refused, nearest
+from ..domain.errors import Refused
 from ..domain.index.state import Basis, Index
 from ..domain.market.issue import FLOAT_FACTORS
 from ..domain.numbers import AMOUNT_STEP, ONE, ZERO, exact, plain, shown
@@ -81,8 +81,7 @@ def story(history: History, name: str, code: str, on: dt.date) -> Story:
         raise Refused(index.stop.text)
     dossier = Dossier(timeline, market, name, code)
     if not dossier.is_known:
-        listed = (issue.code for issue in market.issues.values() if issue.listed)
-        raise Refused(f"the book knows no issue {code} by {date}{nearest(code, listed)}")
+        raise Refused(f"the book knows no issue {code} by {date}")
     if index.rules.tracks:
         why = reasons.of_tracking(index, market, dossier)
     else:

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from cyclopts import App, CycloptsError, Group, Parameter
+from cyclopts import App, CycloptsError, Group, MissingArgumentError, Parameter, UnknownOptionError
 
 from ...domain.errors import KijunError, Refused, nearest
 from ...domain.version import ENGINE
@@ -27,6 +27,8 @@ _EXAMPLES = (
 )
 # The options that may stand before the command, and how many words each is.
 _LEADING = {"--book": 2, "--user": 2, "--format": 2, "--output": 2, "--known-at": 2, "--verbose": 1}
+# What people type for a day. Each command takes only some.
+_DAYS = ("--on", "--from", "--to", "--through", "--date", "--day", "--start", "--end")
 _MOST_PROBLEMS = 200
 
 
@@ -89,8 +91,20 @@ def parse(commands: Sequence[Command], arguments: Sequence[str]) -> Callable[[],
             [*named, *leading, *words], print_error=False, exit_on_error=False
         )
     except CycloptsError as error:
-        raise Refused(f"{error} See `{' '.join(['kijun', *named])} --help`.") from None
+        raise Refused(f"{_misuse(error)} See `{' '.join(['kijun', *named])} --help`.") from None
     return partial(function, *bound.args, **bound.kwargs)
+
+
+def _misuse(error: CycloptsError) -> str:
+    """cyclopts would say that an option which was never given lacks its value, and offer --to for --on."""
+    if isinstance(error, MissingArgumentError) and error.argument:
+        name, metavar = error.argument.name, error.argument.parameter.metavar
+        return f"give {name} {metavar}." if name.startswith("-") and metavar else f"give {name}."
+    if isinstance(error, UnknownOptionError) and (given := error.token.keyword or error.token.value) in _DAYS:
+        taken = [name for argument in error.argument_collection for name in argument.names if name in _DAYS]
+        if taken:
+            return f"there is no {given} here: give {' and '.join(f'{name} DATE' for name in taken)}."
+    return str(error)
 
 
 def _split_leading(arguments: Sequence[str]) -> tuple[list[str], list[str]]:

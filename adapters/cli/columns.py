@@ -37,11 +37,11 @@ def _column(name: str, values: Sequence[object]) -> Column:
     header, kinds = printable(name.replace("_", " ")), set(map(type, values))
     numeric = not kinds.isdisjoint(_NUMBERS)
     if not numeric or name.endswith(_LABELS):
-        return Column(header, list(map(_text, values)), numeric, prose=kinds <= {str, tuple, type(None)})
+        return Column(header, list(map(text, values)), numeric, prose=kinds <= {str, tuple, type(None)})
     with decimal.localcontext(_EYE):
         cells = [Decimal(str(v)) if type(v) is int or type(v) is float else v for v in values]
         spec = _spec(name, [cell for cell in cells if isinstance(cell, Decimal) and cell.is_finite()])
-        texts = [format(cell, spec) if isinstance(cell, Decimal) else _text(cell) for cell in cells]
+        texts = [format(cell, spec) if isinstance(cell, Decimal) else text(cell) for cell in cells]
     return Column(header, texts, numeric=True, prose=False)
 
 
@@ -56,7 +56,7 @@ def _spec(name: str, numbers: Sequence[Decimal]) -> str:
     return f"z,.{max(min(places, max(8 - digits, 2), 6), 0)}f"
 
 
-def _text(value: object) -> str:
+def text(value: object) -> str:
     if isinstance(value, str):
         return printable(value)
     if isinstance(value, dt.datetime):

@@ -3,8 +3,9 @@
 Dates and numbers stay text, which the Book reads or refuses in the same way for every caller.
 """
 
+import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,7 +14,7 @@ from cyclopts import Group, Parameter, Token
 
 from ...domain.errors import Refused
 from ..logs import log
-from . import progress
+from . import columns, progress, terminal
 from .output import Format, show
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 _SHARED = Group("Shared options", sort_key=1)
 _ENDINGS: dict[str, Format] = {".csv": "csv", ".json": "json"}
+_NOT_TEXT = (".xlsx", ".xls", ".xlsm", ".xlsb", ".ods", ".parquet", ".pdf", ".doc", ".docx", ".zip")
 
 
 def whole(kind: object, tokens: Sequence[Token]) -> int:
@@ -29,6 +31,12 @@ def whole(kind: object, tokens: Sequence[Token]) -> int:
     if not re.fullmatch(r"-?\d{1,18}", text := tokens[0].value.strip()):
         raise ValueError(f"{text[:40]!r} is not a whole number.")
     return int(text)
+
+
+def text_file(kind: object, name: str | None) -> None:
+    """The validator for an output's name. Excel will not open text that is named as a workbook."""
+    if name and (ending := Path(name).suffix.lower()) in _NOT_TEXT:
+        raise ValueError(f"kijun writes no {ending} files. For Excel, end a table's name in .csv.")
 
 
 Index = Annotated[str, Parameter(help="The index, such as topix. `kijun indices` lists them.")]
@@ -49,7 +57,11 @@ KnownAt = Annotated[
 Output = Annotated[
     str | None,
     Parameter(
-        metavar="FILE", help="Write to a file, whole or not at all.", allow_leading_hyphen=True, group=_SHARED
+        metavar="FILE",
+        help="Write to a file, whole or not at all.",
+        allow_leading_hyphen=True,
+        validator=text_file,
+        group=_SHARED,
     ),
 ]
 
@@ -95,7 +107,9 @@ class Reading(Logging):
         Parameter(env_var="KIJUN_BOOK", metavar="PATH_OR_URL", help="The book, by default kijun.db."),
     ] = "kijun.db"
 
-    def open(self) -> "Book":
+    def open(self) -> "contextlib.AbstractContextManager[Book]":
+        if self.book.strip() and ":" not in self.book and not Path(self.book).expanduser().exists():
+            raise _no_book(self.book)
         return _open(self.book, read_only=True)
 
 
@@ -111,6 +125,27 @@ class Asking(Inspecting):
     """For a question that a table answers."""
 
     known_at: KnownAt = None
+
+    @contextlib.contextmanager
+    def open(self) -> "Iterator[Book]":
+        """A date in --known-at is easily taken for the date of the events, so say what it came to."""
+        from ...projections.questions import NotLaunched  # slow to load
+
+        with super().open() as book:
+            head = None if self.known_at is None else book.head(known_at=self.known_at)
+            if head and head.recorded_at:
+                terminal.note(
+                    f"as known at position {head.position}, recorded {columns.text(head.recorded_at)}"
+                )
+            try:
+                yield book
+            except NotLaunched:
+                if head is None or head.position == book.head().position:
+                    raise
+                raise Refused(
+                    f"that index was not launched as known at {self.known_at} (position {head.position}): "
+                    "--known-at goes by when entries were recorded, as `kijun log` shows, not by their dates"
+                ) from None
 
 
 @Parameter(name="*", group=_SHARED)
@@ -131,8 +166,14 @@ class Writing(Reading):
         book = self.open()
         if not book.head().position:
             book.close()
-            raise Refused(f"there is no book at {book.location}")
+            raise _no_book(book.location)
         return book
+
+
+def _no_book(location: str) -> Refused:
+    return Refused(
+        f"there is no book at {location}: name yours with --book, or start one with `kijun import`"
+    )
 
 
 def _open(location: str, *, read_only: bool, user: str | None = None) -> "Book":

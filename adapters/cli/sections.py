@@ -24,7 +24,7 @@ def section(
     """Some columns of some rows, or nothing without rows. `whole` is the --table that has those left out."""
     names = columns.split()
     if left_out > 0:
-        notes += (f"and {left_out:,} more: --table {whole} lists all",)
+        notes = (f"and {left_out:,} more: --table {whole} lists all", *notes)
     cells = [tuple(_cell(name, getattr(row, name)) for name in names) for row in rows]
     headers = tuple(_PERCENTS.get(name, name) for name in names)
     return [Table(headers, cells, title=title, notes=notes)] if rows else []

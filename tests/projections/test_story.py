@@ -29,7 +29,7 @@ def test_index_shares_are_listed_shares_times_each_factor():
     market.add("shares_changed", "2024-06-06", "A", cause="public_offering", change=40)
     market.add("shares_changed", "2024-06-06", "A", cause="warrant_exercise", change=7)  # due in July
     told = Told(market.add("float_changed", "2024-06-10", "A", liquidity="0.75"), "A")
-    assert (told.why, told.entries) == ("it is in topix", ["membership_changed"])
+    assert (told.why, told.entries) == ("it is in the universe topix", ["membership_changed"])
     assert told.story.constituent and told.story.index_shares == 90
     assert told.steps == [
         ("listed shares", 240, ["listed", "split", "shares_changed"]),
@@ -80,8 +80,8 @@ def test_what_took_an_issue_out_is_named_with_its_entry(kind, fields, why):
 
 def test_an_issue_that_never_was_in():
     market = two_issues().issue("C", universes=()).issue("D", on="2024-07-01", close=None)
-    assert Told(market, "C").why == "it is not in topix"
-    assert Told(market, "D").why == "it is not listed"
+    assert Told(market, "C").why == "it is not in the universe topix"
+    assert Told(market, "D").why.startswith("the book has no listing of it by then")
     with pytest.raises(kijun.Refused, match="knows no issue 9999"):
         Told(market, "9999")
 

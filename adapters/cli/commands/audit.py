@@ -1,9 +1,12 @@
 """kijun audit"""
 
+import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from ....domain.errors import Refused, counted
 from ... import formats
 from .. import output, terminal
 from ..options import INSPECTING, Inspecting
@@ -11,11 +14,15 @@ from ..options import INSPECTING, Inspecting
 if TYPE_CHECKING:
     from ....projections.audit import Audit
 
+_HASH = re.compile(r"\b[0-9a-f]{64}\b", re.IGNORECASE)
+_LONGEST_FILE = 2**20
+
 
 def audit(
     *,
     head: Annotated[
-        str | None, Parameter(metavar="HASH", help="An earlier audit's hash, which the book must still hold.")
+        str | None,
+        Parameter(metavar="HASH_OR_FILE", help="An earlier audit's hash, which the book must still hold."),
     ] = None,
     inspecting: Inspecting = INSPECTING,
 ) -> int:
@@ -26,11 +33,12 @@ def audit(
     entry. --format json gives the whole finding, and csv the restatements.
 
     Examples:
-        kijun audit
+        kijun audit --output head.txt
+        kijun audit --head head.txt
         kijun audit --format json
     """
     with inspecting.open() as book:
-        found = book.audit(head=head)
+        found = book.audit(head=head and _kept(head))
     if inspecting.format == "csv":
         inspecting.show(found.restatements)
     elif inspecting.format == "json":
@@ -47,10 +55,28 @@ def audit(
         terminal.error(f"the audit failed: {found.failure}")
         return 1
     terminal.note(
-        f"the audit passed: entries {found.position:,}, publications {found.publications:,}, "
-        f"restated levels {len(found.restatements):,}"
+        f"the audit passed through entry {found.position}, with {counted(found.publications, 'publication')} "
+        f"calculated again and {counted(len({row.date for row in found.restatements}), 'day')} restated"
     )
     return 0
+
+
+def _kept(head: str) -> str:
+    """The hash itself, or the one in the file where it was kept."""
+    if _HASH.fullmatch(head.strip()):
+        return head
+    try:
+        with Path(head).expanduser().open("rb") as file:
+            # Without its zero bytes, the UTF-16 that PowerShell saves reads as ASCII.
+            text = file.read(_LONGEST_FILE + 1)
+    except (OSError, RuntimeError):
+        raise Refused(
+            f"--head {head[:80]} is neither an audit's 64 hexadecimal digits nor a file that can be read"
+        ) from None
+    hashes: set[str] = set(_HASH.findall(text.replace(b"\0", b"").decode("ascii", "replace").lower()))
+    if len(hashes) != 1 or len(text) > _LONGEST_FILE:
+        raise Refused(f"{head} must hold one hash, as `kijun audit --output` writes it")
+    return hashes.pop()
 
 
 def _print(line: str, file: str | None) -> None:

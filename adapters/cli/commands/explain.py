@@ -79,12 +79,14 @@ def _ledger(day: "Explanation") -> Table[Any]:
 
 def _day(day: "Explanation") -> Iterator[Section]:
     title = f"{day.title} on {day.date}, {day.variant.replace('_', ' ')}"
+    formula = f"{day.level:,} = market value {_figure(day.market_value)} ÷ divisor {_figure(day.divisor)}"
+    formula += f" × {day.multiplier:,f}" * (day.multiplier != 1)
     if day.previous_level is None:
-        yield heading(title, f"{day.level:,}", *day.notes)
+        yield heading(title, formula, *day.notes)
     else:
         percent = f", {day.change / day.previous_level:+.2%}" if day.previous_level else ""
         move = f"{day.previous_level:,} on {day.previous_date} → {day.level:,} ({day.change:+,}{percent})"
-        yield heading(title, move, *day.notes)
+        yield heading(title, move, formula, *day.notes)
         parts = [part for part in day.parts if part.points or part.part in ("prices", "rounding")]
         yield Table(day.parts.columns, [*parts, ("change", day.change)], title="What moved it")
     yield from section("Divisor", day.divisors, " ".join(day.divisors.columns))
@@ -102,7 +104,7 @@ def _day(day: "Explanation") -> Iterator[Section]:
     yield from _first(title, day.dividends, columns, "dividends")
     yield from _ends("Points by sector", day.sectors, "name issues weight points", "sectors")
     paid = " dividend_points" * any(row.dividend_points for row in day.issues)
-    columns = f"code name weight reference_price price source{paid} points"
+    columns = f"code name weight reference_price price source{paid} points entries"
     yield from _ends("Points by issue", day.issues, columns, "issues", *day.issues.notes)
     unusual = sorted((i for i in day.issues if i.source not in ("close", None)), key=lambda i: -i.weight)
     if len(day.issues) > 2 * _EACH_END:
@@ -133,7 +135,7 @@ def _story(story: "Story") -> Iterator[Section]:
 
 def _figure(value: Decimal) -> str:
     """Shares and factors stand in one column, so each keeps only the places that it needs."""
-    return f"{value:,.{2 if value >= 1000 else 10}f}".rstrip("0").rstrip(".")
+    return f"{value:,.{2 if value >= 10**6 else 10 if value < 1000 else 4}f}".rstrip("0").rstrip(".")
 
 
 def _first(title: str, rows: Sequence[Any], columns: str, whole: str) -> Iterator[Section]:

@@ -9,14 +9,14 @@ from cyclopts import Parameter
 
 from ....domain.errors import Refused
 from .. import terminal
-from ..options import READING, KnownAt, Output, Reading
+from ..options import READING, KnownAt, Output, Reading, text_file
 from ..output import destination, write
 
 _SPOOLED_IN_MEMORY = 16 * 2**20
 
 
 def export(
-    file: Annotated[str | None, Parameter(help="The same as --output.")] = None,
+    file: Annotated[str | None, Parameter(help="The same as --output.", validator=text_file)] = None,
     /,
     *,
     output: Output = None,

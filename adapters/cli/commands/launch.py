@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from .. import receipts
+from .. import receipts, terminal
 from ..options import WRITING, Correct, Index, On, Reason, Writing
 
 
@@ -54,3 +54,8 @@ def launch(
             reason=reason,
         )
         receipts.report(book, receipt)
+    if level is None and receipt.entries:
+        terminal.note(
+            f"{index} starts at its base value. To follow a published series, "
+            "launch it again with that day's --level, --correct and a --reason"
+        )

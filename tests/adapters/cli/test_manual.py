@@ -3,6 +3,8 @@
 import re
 from pathlib import Path
 
+from kijun.adapters.cli.commands import COMMANDS
+
 PAGE = (Path(__file__).parents[3] / "docs" / "commands.md").read_text(encoding="utf-8")
 
 
@@ -17,7 +19,7 @@ def test_the_first_book_goes_as_shown(kijun, folder):
 
 def test_every_option_in_the_table_of_commands_is_in_the_help(kijun):
     rows = re.findall(r"^\| `(\w+)[ `](.*)\|$", PAGE.partition("## Shared options")[0], re.MULTILINE)
-    assert "levels" in dict(rows)
+    assert set(dict(rows)) == {"run", *(command.name for command in COMMANDS)}
     for name, row in rows:
         described = kijun("run demo --help" if name == "run" else f"{name} --help").out
         assert set(re.findall(r"--[\w-]+", row)) <= set(re.findall(r"--[\w-]+", described)), name

@@ -101,5 +101,7 @@ def test_log_filters(kijun, book):
     ],
 )
 def test_a_mistyped_book_creates_nothing(kijun, folder, line):
-    assert kijun(f"{line} --book kijnu.db", 2).err == "error: there is no book at kijnu.db\n"
+    assert kijun(f"{line} --book kijnu.db", 2).err.startswith(
+        "error: there is no book at kijnu.db: name yours with --book"
+    )
     assert not list(folder.iterdir())
