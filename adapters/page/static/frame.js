@@ -59,7 +59,6 @@ function drawFrame(page) {
     document.getElementById("stamp"),
     head && [`Journal position ${grouped(head.position)} · head `, h("code", head.hash)],
     !REPORT &&
-      !page.locked &&
       sessionStorage.getItem(TOKEN_KEY) &&
       h("button.slight", { type: "button", onclick: forget }, "Forget the token"),
   );
