@@ -180,3 +180,13 @@ def test_rules_that_select_nothing_are_an_error():
         TinyMarket().issue("A", ffw="0.1").launch("mine", definition={"min_ffw": "0.2", "review_months": []})
     )
     assert "the rules select no issue: loosen them" in market.replay().faults[0]
+
+
+def test_a_definitions_own_change_applies_on_its_very_day():
+    market = (
+        TinyMarket()
+        .issue("A", ffw="0.5")
+        .launch("mine", definition={"changes": {DAY: {"float_factors": []}}})
+    )
+    run = market.replay(DAY)
+    assert (run.shares(START), run.shares(DAY)) == ({"A": 50}, {"A": 100})

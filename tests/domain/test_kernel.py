@@ -94,3 +94,13 @@ def test_the_digest_is_of_the_holdings_whatever_their_history():
         for code, shares in (("A", 1), ("B", 2))
     ]
     assert before != basket.digest() == hashlib.sha256(b"".join(rows)).hexdigest()
+
+
+def test_a_reference_price_off_the_grid_is_valued_exactly_until_another_replaces_it():
+    board, basket = PriceBoard(), Basket()
+    basket.hold({"A": Decimal(10**12)}, board)
+    values = []
+    for price in ("2.0000000005", "3"):
+        board.set("A", Decimal(price))
+        values.append(basket.value(board))
+    assert values == [2_000_000_000_500, 3 * 10**12]

@@ -236,3 +236,40 @@ def test_a_recorded_factor_for_an_issue_without_shares_stops_the_index():
     )
     run = decided(market, "X", DAY, factors={"X": 1}).replay()
     assert "there is no price or share count for X" in run.stop(HIGH_DIVIDEND).text
+
+
+def test_a_decision_touches_only_its_own_index():
+    run = override(two_issues().launch("topix-ex-financials"), DAY, remove="A").replay()
+    assert (run.members(DAY, "topix"), run.members(DAY, "topix-ex-financials")) == ({"B"}, {"A", "B"})
+
+
+@pytest.mark.parametrize("step", [1, -1])
+@pytest.mark.parametrize(
+    ("kind", "first", "second", "shares"),
+    [
+        (
+            "rules_changed",
+            {"parameters": {"float_factors": []}},
+            {"parameters": {"float_factors": ["ffw"]}},
+            50,
+        ),
+        ("factor_revised", {"code": "A", "factor": 2}, {"code": "A", "factor": 3}, 150),
+    ],
+)
+def test_decisions_of_one_date_apply_in_order_of_id(kind, first, second, shares, step):
+    market = TinyMarket().issue("A", ffw="0.5").launch()
+    for name, fields in [(None, first), ("second", second)][::step]:
+        market.add(kind, DAY, index="topix", id=name, **fields)
+    assert market.replay().shares(DAY) == {"A": shares}
+
+
+@pytest.mark.parametrize(("date", "warnings"), [("2024-05-31", 1), (START, 0)])
+def test_a_list_before_the_launch_date_gets_a_warning(date, warnings):
+    market = TinyMarket().issue("A").launch(HIGH_DIVIDEND, members="A", definition={"cap": "none"})
+    assert len(decided(market, "A", date).replay().warnings) == warnings
+
+
+def test_a_close_has_the_turnover_of_its_review_but_not_of_a_launch():
+    market = two_issues().launch(HIGH_DIVIDEND, members="A", definition={"cap": "none"})
+    run = decided(market, ["A", "B"], DAY).replay()
+    assert [run.close(date, HIGH_DIVIDEND).turnover for date in (START, DAY)] == [None, Decimal("0.5")]
