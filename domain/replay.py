@@ -18,6 +18,7 @@ from .index.records import Close, Settlement, Stop
 from .index.state import Index
 from .market import agenda
 from .market.moves import Notice
+from .market.pricing import is_partial
 from .market.reports import infer_listing
 from .market.state import Market
 from .numbers import ZERO, exact
@@ -131,8 +132,14 @@ class Replay:
         for position, launch in self.timeline.launches_on.get(day.date, ()):
             for code in launch.holdings or ():
                 infer_listing(market, code, "holdings", position)
+        priced = sum(len(record.closes) + len(record.quotes or ()) for record in records)
         for name, index in state.indices.items():
             if index.is_live:
+                if records and is_partial(priced, len(index.basket.shares)):
+                    text = (
+                        f"most constituents of {name} have no price, so earlier ones carry: import the rest"
+                    )
+                    moves.warn(text, None, name)
                 self._close(index, day)
             elif index.launch.date <= day.date and not index.stop:
                 self._launch(index, day)

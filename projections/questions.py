@@ -119,12 +119,16 @@ def _has(timeline: Timeline, *kinds: type[ev.Event]) -> bool:
 
 def warnings_of(notices: Iterable[Notice], index: str | None = None) -> tuple[str, ...]:
     """The notices about the market and one index, or all, few enough to read."""
-    texts = [
-        f"{notice.date}: {notice.text}" + (f" (entry {notice.position})" if notice.position else "")
-        for notice in notices
-        if index is None or notice.index in (None, index)
-    ]
-    return _few(list(dict.fromkeys(texts)))
+    days: dict[str, set[dt.date]] = {}
+    for notice in notices:
+        if index is None or notice.index in (None, index):
+            entry = f" (entry {notice.position})" if notice.position else ""
+            days.setdefault(notice.text + entry, set()).add(notice.date)
+    return _few([f"{_span(dates)}: {text}" for text, dates in days.items()])
+
+
+def _span(days: Collection[dt.date]) -> str:
+    return f"{len(days):,} days from {min(days)} to {max(days)}" if len(days) > 1 else str(min(days))
 
 
 def _few(texts: Collection[str]) -> tuple[str, ...]:

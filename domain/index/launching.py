@@ -51,6 +51,11 @@ def launch(
 
 def _from_holdings(index: Index, market: Market, holdings: Mapping[str, Decimal]) -> None:
     _require_prices(market, list(holdings))
+    rules = index.rules
+    count = sum(rules.portfolio_counts) if rules.selection == "portfolios" else rules.count
+    if count and not count <= 2 * len(holdings) <= 4 * count:
+        text = f"{index.name} selects {count} issues, but these holdings have {len(holdings):,}"
+        market.moves.warn(text, index.position, index.name)
     known = given = ZERO
     for code, shares in holdings.items():
         index.hold(code, held := index.holding(market.issues[code], shares))
@@ -117,4 +122,6 @@ def _require_listed(market: Market, codes: tuple[str, ...]) -> None:
 
 def _require_prices(market: Market, codes: list[str]) -> None:
     if unpriced := [code for code in codes if not market.prices.price(code)]:
-        raise Refused(f"there is no price by that close for {some(unpriced)}: import their closes first")
+        raise Refused(
+            f"there is no price by that close for {some(unpriced)}: import their closes or the fund's file"
+        )

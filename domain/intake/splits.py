@@ -56,7 +56,9 @@ def refuse_if_counted_twice(book: Timeline, edited: Timeline, sifting: Sifting) 
             f"{split.code} splits {split.new} for {split.old} on {split.date}, but its close goes from "
             f"{plain(before[1]):,f} to {plain(after[1]):,f}"
         )
-        if odd := next((c for c in _closes_of(split.code, earlier, closes) if _is_off_tick(c[1])), None):
+        odd = next((c for c in _closes_of(split.code, earlier, closes) if _is_off_tick(c[1])), None)
+        # One source that gives both the split and these closes means both.
+        if odd and not (is_new and len(drafts) > 2 and len({draft.source for draft in drafts}) == 1):
             sifting.refuse(drafts[0], f"{what}, and {_restated(*odd)}")
         # Replay itself warns of a new split that trades on its ex-date.
         elif not (is_new and after[0] == edited.calendar.on_or_after(split.date)):

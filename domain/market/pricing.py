@@ -25,6 +25,11 @@ def take_prices(market: Market, records: Sequence[ev.PricesRecorded]) -> None:
         _check_split(market, code, reference)
 
 
+def is_partial(prices: int, issues: int, silent: int = 15) -> bool:
+    """Whether a day has too few prices for the others, `silent` or more, merely not to have traded."""
+    return issues >= max(2 * prices, prices + silent)
+
+
 def begin_shock(market: Market, shock: ev.PricesShocked, position: int) -> None:
     """A what-if's shock scales the prices that stand, and every later one."""
     codes = None

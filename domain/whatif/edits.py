@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
 
-from attrs import Factory, define, frozen
+from attrs import Factory, define, fields_dict, frozen
 
 from .. import events as ev
 from .. import values
 from ..definitions import Parameters
 from ..errors import Problem, Refused, nearest
 from ..event_format import parse_event
+from ..rules import Rules
 from .selectors import Selector, read_selector
 
 _T = TypeVar("_T")
@@ -79,6 +80,10 @@ def read_edits(
                 raise Refused("a [grid] makes many what-ifs: give this file to sweep, by itself")
             if name not in _KEYS:
                 known = nearest(name, _KEYS) or f" (it has {', '.join(_KEYS)})"
+                if name == "extends" or name in fields_dict(Rules):
+                    known = (
+                        ": put an index's parameters under [rules.INDEX], or [backtest.NAME] for a new one"
+                    )
                 raise Refused(f"a what-if has no {name[:40]!r}{known}")
             if name == "title":
                 edits.title = _read(name, values.text, given)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ...domain import events as ev
 from ...domain.codes import code_of, key_of
 from ...domain.index.records import Close
+from ...domain.market.pricing import is_partial
 from ...domain.numbers import ZERO, exact
 from ...domain.replay import State
 from ...domain.sets import distinct
@@ -55,7 +56,7 @@ def unsound_day(scene: Scene) -> Iterator[Fault]:
     if not len(scene.keys):
         return
     before = keys_of(scene.past.vectors(scene.timeline.calendar.plus(scene.date, -1)))
-    if _is_partial(len(scene.keys), len(before)):
+    if is_partial(len(scene.keys), len(before), _CROWD):
         errors = _errors_of_partial_day(scene)
         detail = (
             f"only {len(scene.keys):,} prices follow the {len(before):,} of the day before: import the rest"
@@ -65,10 +66,6 @@ def unsound_day(scene: Scene) -> Iterator[Fault]:
         detail = f"all {len(scene.keys):,} prices are the day before's: import the true ones with --correct"
         serious = bool(scene.held) or not scene.timeline.launches
         yield fault(scene.date, None, "repeated_day", detail, {}, serious=serious)
-
-
-def _is_partial(prices: int, before: int) -> bool:
-    return before >= max(2 * prices, prices + _CROWD)
 
 
 def _errors_of_partial_day(scene: Scene) -> dict[str, Decimal]:
@@ -153,7 +150,7 @@ class StalePrices:
         detail = f"{what} for {len(self._days) - since - 1} days, through {last}: import its prices"
         # An issue that falls silent with most of the market lacks a file. It has not been delisted.
         before = self._counts[since] if since >= 0 else len(self._keys)
-        gone = silent and last == scene.date and not _is_partial(self._counts[since + 1], before)
+        gone = silent and last == scene.date and not is_partial(self._counts[since + 1], before, _CROWD)
         mend = ev.Delisted(date=first, code=code) if gone else None
         detail += " or, if it has gone, its delisting" * gone
         self._found.append(fault(first, code, "stale_price", detail, errors, mend=mend))

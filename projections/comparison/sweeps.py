@@ -60,7 +60,10 @@ def table_of(
         rows,
         title=title,
         position=position,
-        notes=(f"{len(pairs) - failed:,} of {len(pairs):,} variants ran",),
+        notes=(
+            f"{len(pairs) - failed:,} of {len(pairs):,} variants ran",
+            "the statistics are fractions: 0.05 is 5%",
+        ),
         warnings=(*(f"failed: {text}" for text in errors), *warnings),
         ok=not failed,
     )

@@ -147,3 +147,31 @@ def test_a_frame_keeps_decimals(book):
     assert frame["divisor"].to_list() == [row.divisor for row in book.levels("topix")]
     assert book.adjustments("topix").to_polars()["entries"].dtype == polars.List(polars.Int64)
     assert book.corrections().to_polars().columns[:2] == ["date", "index"]
+
+
+def crowd(size):
+    market = TinyMarket()
+    for number in range(size):
+        market.issue(str(1001 + number))
+    return market
+
+
+@pytest.mark.parametrize(("size", "warned"), [(15, False), (16, True)])
+def test_levels_warn_once_of_days_on_which_most_constituents_have_no_price(size, warned):
+    market = crowd(size).launch().closes("2024-06-04", {"1001": 1000}).closes("2024-06-05", {"1001": 1000})
+    text = "2 days from 2024-06-04 to 2024-06-05: most constituents of topix have no price"
+    with opened(market) as book:
+        assert [warning.startswith(text) for warning in book.levels("topix").warnings] == [True] * warned
+
+
+@pytest.mark.parametrize(("size", "warned"), [(9, True), (10, False), (40, False), (41, True)])
+def test_a_launch_warns_of_holdings_that_are_far_from_the_index_s_count(size, warned):
+    with opened(crowd(size)) as book:
+        receipt = book.launch("growth-core", START, holdings={str(1001 + n): 1 for n in range(size)})
+    text = f"growth-core selects 20 issues, but these holdings have {size}"
+    assert [text in warning for warning in receipt.warnings] == [True] * warned
+
+
+def test_a_definition_given_as_a_what_if_is_told_where_it_belongs(book):
+    with pytest.raises(kijun.Refused, match=r"under \[rules.INDEX\], or \[backtest.NAME\]"):
+        book.whatif({"sectors": ["7050"]}, "topix")

@@ -280,3 +280,111 @@ def test_the_closes_of_a_weight_files_day_end_the_warning_of_stale_prices(tmp_pa
         assert not book.record(closes(A=1500, B=1000)).warnings
         # From 1,250 half the index doubles.
         assert (stale(book.levels("topix")), last(book)) == ([], "1875.00")
+
+
+def test_one_file_that_gives_a_split_and_closes_that_ignore_it_is_warned_of(book):
+    days = [closes(A="1000.25"), split("2024-06-05"), closes("2024-06-05", A=1000)]
+    assert "the split counts twice" in book.record(*days).warnings[0]
+
+
+def saved(path, *events):
+    path.write_text("".join(json.dumps(row) + "\n" for row in events))
+    return path
+
+
+def test_two_splits_days_apart_are_two_in_one_file_and_a_conflict_in_two(book, tmp_path):
+    first, second = split("2024-06-10"), split("2024-06-12")
+    with pytest.raises(kijun.Refused, match="has that split on 2024-06-10"):
+        book.import_files(saved(tmp_path / "a.jsonl", first), saved(tmp_path / "b.jsonl", second))
+    assert book.import_files(saved(tmp_path / "both.jsonl", first, second)).entries == 2
+
+
+def test_every_split_of_a_batch_is_held_against_those_near_it(book):
+    book.record(split("2024-06-10"), split("2024-09-10"))
+    text = refusal(book, split("2024-06-11"), split("2024-07-22"), split("2024-09-09"))
+    assert [text.count(part) for part in ("has that split on", "2024-07-22")] == [2, 0]
+
+
+@pytest.mark.parametrize(("many", "few"), [(120, 20), (800, 600)])
+def test_a_complete_list_may_be_shorter_than_the_last_by_a_hundred_issues_or_a_quarter(book, many, few):
+    def listing(date, count, complete=True):
+        markets = {str(1000 + number): "prime" for number in range(count)}
+        return event("issues_reported", date, markets=markets, complete=complete)
+
+    book.record(listing(NEXT, many), listing("2024-06-05", 1, complete=False))
+    assert "would count as delisted" in refusal(book, listing("2024-06-06", few - 1))
+    assert book.record(listing("2024-06-06", few)).entries == 1
+    assert "would count as delisted" in refusal(book, listing(START, 2 * many))
+    assert book.record(listing(NEXT, few - 1), **MEND).entries == 1
+
+
+@pytest.mark.parametrize("close", ["1000.5", "1000.000000001", "100.0"])
+def test_closes_that_differ_only_in_their_decimals_conflict(book, close):
+    assert "the close of A" in refusal(book, closes(START, A=close))
+
+
+def test_only_a_close_that_a_split_has_adjusted_may_be_a_thousandth_off(book):
+    book.record(split("2024-06-05"), closes(A=1001, B=1000))
+    adjusted = event("prices_recorded", adjusted_through="2024-06-28")
+    assert book.record(adjusted | {"closes": {"A": 500, "B": 1000}}).entries == 0
+    for wrong in ({"A": "499.9"}, {"B": "1000.5"}):
+        assert "the close of" in refusal(book, adjusted | {"closes": wrong})
+
+
+def test_an_adjusted_close_is_compared_through_a_split_of_the_same_batch(book):
+    adjusted = event("prices_recorded", START, closes={"A": 500}, adjusted_through="2024-06-28")
+    assert book.record(adjusted, split()).recorded == {"split": 1}
+
+
+def test_after_a_retraction_another_value_needs_no_correction(book):
+    book.record(dividend(20), closes(A=900))
+    for kind in ("dividend_estimated", "prices_recorded"):
+        book.retract(position_of(book, kind), reason="another issue's")
+    assert book.record(dividend(20), closes(A=900)).entries == 0
+    book.record(dividend(40), closes(A=960))
+    assert (last(book), last(book, "total_return")) == ("980.00", "1000.00")
+
+
+def test_a_membership_change_counts_once_and_stays_out_once_retracted(book):
+    leaves = event("membership_changed", universe="topix", remove=["A"])
+    assert "keep one" in refusal(book, leaves, event("membership_changed", universe="topix", add=["A"]))
+    assert book.record(leaves, leaves).entries == 1
+    book.retract(position_of(book, "membership_changed"), reason="it stayed")
+    assert (book.record(leaves).entries, book.record(leaves, **MEND).entries) == (0, 1)
+
+
+def test_a_launch_may_be_corrected(book):
+    book.record(event("index_launched", START, index="topix", level=2000), **MEND)
+    assert last(book) == "2000.00"
+
+
+def test_a_change_of_rules_is_checked_on_top_of_the_earlier_ones_and_those_of_its_day(book):
+    def change(date, **parameters):
+        return event("rules_changed", date, index="high-dividend-40", parameters=parameters)
+
+    book.record(change(NEXT, count=20))
+    assert "cannot be met by 20" in refusal(book, change("2024-06-05", cap="0.04"))
+    together = change("2024-06-06", cap="0.02"), change("2024-06-06", count=50) | {"id": "count"}
+    assert book.record(*together).entries == 2
+
+
+@pytest.mark.parametrize(
+    ("index", "date", "superseded"),
+    [
+        ("growth-core", "2024-07-01", True),
+        ("growth-core", "2024-07-31", True),
+        ("growth-core", "2024-06-28", False),
+        ("growth-core", "2024-08-01", False),
+        ("standard-top20", "2024-07-31", False),
+    ],
+)
+def test_an_official_list_supersedes_its_indexs_computed_one_of_that_month(book, index, date, superseded):
+    book.record(event("review_decided", date, index=index, members=["A"], computed=True))
+    computed = position_of(book, "review_decided")
+    book.record(event("review_decided", "2024-07-30", index="growth-core", members=["B"]))
+    assert list(book.entries())[-1].supersedes == (computed,) * superseded
+
+
+def test_a_batch_records_the_calendar_a_year_either_side_of_its_first_and_last_facts(book):
+    book.record(split("2021-03-01"), split("2026-03-02"))
+    assert [e.event.years for e in book.entries() if e.event.TYPE == "calendar_recorded"][1] == (2020, 2021, 2022, 2026, 2027)
