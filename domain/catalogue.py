@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import events as ev
 from .codes import key_of
+from .sets import among, distinct
 
 Rows = NDArray[np.intp]
 
@@ -186,7 +187,7 @@ class Catalogue:
         subject, date = self.subject, self.date
         if not len(rows):
             return {}
-        others = others[np.isin(subject[others], subject[rows])]
+        others = others[among(subject[others], subject[rows])]
         by_issue: dict[int, list[int]] = {}
         for key, day in zip(subject[others].tolist(), date[others].tolist(), strict=True):
             by_issue.setdefault(key, []).append(day)
@@ -219,7 +220,7 @@ class Catalogue:
         for by, target in sorted(self.superseded + self.retracted):
             undone.setdefault(by, []).extend([target, *undone.get(target, ())])
         undone = {by: targets for by, targets in undone.items() if after < by <= through}
-        rows = np.unique(np.array([target - 1 for targets in undone.values() for target in targets], np.intp))
+        rows = distinct(np.array([target - 1 for targets in undone.values() for target in targets], np.intp))
         of = dict(zip((rows + 1).tolist(), self.reach(rows, standing).tolist(), strict=True))
         for by, targets in undone.items():
             days[by - after - 1] = min(int(days[by - after - 1]), *map(of.__getitem__, targets))

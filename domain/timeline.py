@@ -20,6 +20,7 @@ from .catalogue import MERGER_SPAN, NEVER, Catalogue, Rows
 from .codes import code_of
 from .entries import Fact
 from .errors import Refused
+from .sets import among, distinct
 from .trading import Trading
 from .vectors import packed
 
@@ -111,7 +112,7 @@ class Timeline:
 
     @functools.cached_property
     def priced_days(self) -> list[dt.date]:
-        days = np.unique(self.catalogue.date[self.rows(ev.PricesRecorded)])
+        days = distinct(self.catalogue.date[self.rows(ev.PricesRecorded)])
         return list(map(dt.date.fromordinal, days.tolist()))
 
     @property
@@ -127,7 +128,7 @@ class Timeline:
         low, high, first = after.toordinal(), through.toordinal(), self.catalogue.first
         rows = np.flatnonzero((first > low) & (first <= high) & self.live)
         if len(self.catalogue.mergers):
-            rows = np.setdiff1d(rows, self.catalogue.mergers, assume_unique=True)
+            rows = rows[~among(rows, self.catalogue.mergers)]
         by_day: dict[int, list[Fact]] = {day: [] for day in range(low + 1, high + 1)}
         facts = self.facts(rows)
         for day, fact in zip(first[rows].tolist(), facts, strict=True):

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from . import sets
 from .codes import code_of, key_of
 from .numbers import CONTEXT, PRICE_PLACES, plain
 
@@ -71,7 +72,7 @@ class Vector(Mapping[str, Decimal]):
 
     def among(self, codes: Iterable[str]) -> NDArray[np.bool_]:
         """A mask of the rows that belong to these codes."""
-        return np.isin(self.codes, np.array([key_of(code) for code in codes], np.uint32))
+        return sets.among(self.codes, np.array([key_of(code) for code in codes], np.uint32))
 
     def as_prices(self) -> NDArray[np.int64]:
         """The values in billionths, the scale that prices are held at."""

@@ -10,6 +10,7 @@ import numpy as np
 from .. import events as ev
 from ..catalogue import KINDS
 from ..entries import Draft, Fact
+from ..sets import among
 from ..timeline import Timeline
 from .sifting import CORRECT, RECORDED, REPEATED, WITHDRAWN, Sifting, place_of
 
@@ -35,7 +36,7 @@ def recorded_on(timeline: Timeline, drafts: Iterable[Draft]) -> list[Fact]:
     dates = keys & 0xFFFFFFFF
     known = catalogue.date[: timeline.end]
     rows = np.flatnonzero((known >= dates.min()) & (known <= dates.max()))
-    return timeline.facts(rows[np.isin(catalogue.kind[rows].astype(np.int64) << 32 | known[rows], keys)])
+    return timeline.facts(rows[among(catalogue.kind[rows].astype(np.int64) << 32 | known[rows], keys)])
 
 
 def sift(drafts: Sequence[Draft], timeline: Timeline, sifting: Sifting) -> None:

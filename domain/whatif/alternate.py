@@ -11,6 +11,7 @@ from .. import events as ev
 from ..entries import Draft, Fact, Source
 from ..errors import Problem, Refused
 from ..intake import admit, with_drafts
+from ..sets import among, distinct
 from ..timeline import Timeline
 from .edits import RECOMPUTE, Edits
 from .rewriting import Rewrite, Rewriting, amended
@@ -116,7 +117,7 @@ def _left(book: Timeline, rewrites: Mapping[int, Rewrite]) -> dict[int, ev.Event
     left = {position: rewrite.left for position, rewrite in rewrites.items()}
     days = [event.date.toordinal() for event in left.values() if isinstance(event, ev.PricesRecorded)]
     rows = book.rows(ev.PricesRecorded)
-    rows = rows[np.isin(book.catalogue.date[rows], days) & ~np.isin(rows + 1, list(left))]
+    rows = rows[among(book.catalogue.date[rows], days) & ~among(rows + 1, list(left))]
     return dict(sorted((left | {fact.position: fact.event for fact in book.facts(rows)}).items()))
 
 
@@ -146,7 +147,7 @@ def _touched(
 
 
 def _touches(timeline: Timeline, end: int, facts: Sequence[tuple[str, Fact, list[str]]]) -> list[Touch]:
-    rows = np.unique(np.array([fact.position - 1 for _, fact, _ in facts], np.intp))
+    rows = distinct(np.array([fact.position - 1 for _, fact, _ in facts], np.intp))
     standing = timeline.live & timeline.catalogue.in_force(end)
     since = dict(zip((rows + 1).tolist(), timeline.catalogue.reach(rows, standing).tolist(), strict=True))
     return [
