@@ -6,6 +6,7 @@ import unicodedata
 
 _DIGITS = " 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 _WIDTH = 6
+_PAIRS = [first + second for first in _DIGITS for second in _DIGITS]
 _SPELLING = re.compile(r"(?:TSE:|TYO:)?([0-9A-Z]{1,6})(?:\.0+|\.T|\.JP| J[PT](?: EQUITY)?)?")
 _PADDED = re.compile(r"[0-9][0-9A-Z]{3}0")
 
@@ -35,8 +36,5 @@ def key_of(code: str) -> int:
 @functools.lru_cache(maxsize=1 << 16)
 def code_of(key: int) -> str:
     """The inverse of `key_of`."""
-    characters = []
-    for _ in range(_WIDTH):
-        key, digit = divmod(key, len(_DIGITS))
-        characters.append(_DIGITS[digit])
-    return "".join(reversed(characters)).rstrip()
+    base = len(_PAIRS)
+    return (_PAIRS[key // base // base % base] + _PAIRS[key // base % base] + _PAIRS[key % base]).rstrip()

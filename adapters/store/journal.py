@@ -16,10 +16,10 @@ from ..logs import log
 from . import exports
 from .application import STREAM, JournalApplication, JournalRecorder
 from .batches import Batch, utc
-from .chain import GENESIS, Chain, Damage, Head, Provenance, cut_short, split
+from .chain import GENESIS, Chain, Damage, Head, Provenance, cut_short
 from .failures import damaged
 from .location import File, Server, locate, require_postgres
-from .pages import Page, decoding, read_page
+from .pages import Page, decoding, read_events, read_page
 from .sqlite import SQLiteJournal
 from .subscription import Subscription
 from .table import WHOLE_ROWS, Table, conflict, header
@@ -144,12 +144,10 @@ class Journal:
 
     def events(self, positions: Sequence[int]) -> list[Event]:
         """The whole events at these positions."""
-        events = []
+        events: list[Event] = []
         for start in range(0, len(positions), WHOLE_ROWS):
             rows = self._table.rows_at(positions[start : start + WHOLE_ROWS], vectors=True)
-            for position, topic, state in rows:
-                with decoding(position):
-                    events.append(self._mapper.decoders.whole(topic, *split(state)[2:]))
+            events += read_events(rows, self._mapper.decoders)
         return events
 
     def subscribe(self, after: int = 0, *, timeout: float | None = None) -> Subscription:

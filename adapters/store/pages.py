@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from attrs import frozen
 
 from ...domain.events import Event
-from .chain import HASH_BYTES, Row, read_provenance
+from .chain import HASH_BYTES, Row, read_provenance, split
 from .failures import damaged, newer
 from .topics import UNREADABLE, Decoders, UnknownTopicError
 
@@ -47,6 +47,19 @@ def read_page(rows: Sequence[Row], decoders: Decoders) -> Page:
         with decoding(position):
             raise
     return page
+
+
+def read_events(rows: Sequence[Row], decoders: Decoders) -> list[Event]:
+    """Whole events, vectors and all."""
+    events, position = [], 0
+    try:
+        for position, topic, state in rows:  # noqa: B007 (an error names the position)
+            _, _, line, vectors = split(state)
+            events.append(decoders.whole(topic, line, vectors))
+    except Exception:
+        with decoding(position):
+            raise
+    return events
 
 
 @contextmanager

@@ -66,9 +66,11 @@ class Table:
         return None if row is None else row[0]
 
     def rows_at(self, positions: Sequence[int], *, vectors: bool) -> list[Row]:
-        asked = [max(0, min(int(position), _LARGEST_POSITION)) for position in positions]
+        asked = [int(position) if 0 < position < _LARGEST_POSITION else 0 for position in positions]
         with self._recorder.failures:
             rows = self._recorder.rows_at(asked, vectors=vectors) if self.exists() else []
+        if [row[0] for row in rows] == asked:
+            return rows
         found = {row[0]: row for row in rows}
         for position in positions:
             if position not in found:

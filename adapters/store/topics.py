@@ -55,8 +55,9 @@ class Decoders(dict[str, tuple[Callable[[bytes], Event], bytes]]):
 
     def whole(self, topic: str, line: bytes, vectors: bytes) -> Event:
         """An event with its vectors, if it has any."""
-        event = self.bare(topic, line)
-        if isinstance(event, PricesRecorded):
+        decode, opening = self[topic]
+        event = decode(line.replace(b"{", opening, 1))
+        if type(event) is PricesRecorded:
             found: Fields = unpack_vectors(vectors)
             return attrs.evolve(event, **found)
         return event

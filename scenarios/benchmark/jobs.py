@@ -27,8 +27,8 @@ def one_index(bench: Bench, inputs: Inputs) -> Results:
     ours, loop, beacon, vectorbt = bench.measure(
         Side("one index", "ours:one_index", (inputs.plain / BOOK,)),
         Side("Decimal loop", "theirs:decimal_loop", arrays),
-        Side("py-beacon", "theirs:beacon", arrays, needs_peers=True),
-        Side("vectorbt", "theirs:vectorbt", arrays, needs_peers=True),
+        Side("py-beacon", "theirs:beacon", arrays, needs_peers=True, slow=True),
+        Side("vectorbt", "theirs:vectorbt", arrays, needs_peers=True, slow=True),
     )
     yield ratio(ours, loop, most=2, same_job=True, what="one index / Decimal loop")
     yield ratio(beacon, ours, least=10, same_job=True, what="py-beacon / one index")
@@ -135,9 +135,8 @@ def whatif(bench: Bench, inputs: Inputs) -> Results:
 def sweep(bench: Bench, inputs: Inputs) -> Results:
     arguments = (inputs.market / BOOK, inputs.dates[-(inputs.days // 10)])
     one, two = bench.measure(
-        Side("sweep, one worker", "ours:sweep", (*arguments, 1)),
-        Side("sweep, two workers", "ours:sweep", (*arguments, 2)),
-        once=True,
+        Side("sweep, one worker", "ours:sweep", (*arguments, 1), slow=True),
+        Side("sweep, two workers", "ours:sweep", (*arguments, 2), slow=True),
     )
     yield ratio(one, two, "wall", least=1.7, same_job=True, what="sweep, one worker / two")
 

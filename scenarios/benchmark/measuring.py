@@ -35,6 +35,8 @@ class Side:
     function: str
     arguments: tuple[object, ...] = ()
     needs_peers: bool = False
+    # It takes about a minute, so it is run once.
+    slow: bool = False
     before: Callable[[], object] = lambda: None
 
 
@@ -56,13 +58,15 @@ class Bench:
             _call("installing the peers", self._peers_python, "-m", "pip", "install", *PEERS)
             self._installed.write_text("\n".join(PEERS))
 
-    def measure(self, *sides: Side, once: bool = False) -> list[Run | None]:
+    def measure(self, *sides: Side) -> list[Run | None]:
         """Each side's median run. They take turns, so that a busy spell of the machine slows them alike."""
         able = [side for side in sides if self.has_peers or not side.needs_peers]
-        rounds = [[self._run(side) for side in able] for _ in range(1 if once else self.repeats)]
-        medians = [
-            sorted(runs, key=lambda run: run.cpu)[len(runs) // 2] for runs in zip(*rounds, strict=True)
-        ]
+        runs: list[list[Run]] = [[] for _ in able]
+        for turn in range(self.repeats):
+            for side, own in zip(able, runs, strict=True):
+                if not (turn and side.slow):
+                    own.append(self._run(side))
+        medians = [sorted(own, key=lambda run: run.cpu)[len(own) // 2] for own in runs]
         self.runs += medians
         return [medians[able.index(side)] if side in able else None for side in sides]
 
