@@ -59,6 +59,11 @@ class JournalRecorder(ApplicationRecorder):
         where = f"originator_version IN ({','.join('?' * len(positions))})"
         return self._rows(where, positions, vectors=vectors)
 
+    def end(self) -> int:
+        where = f"originator_id = '{STREAM}' AND originator_version > 0 ORDER BY 1 DESC LIMIT 1"
+        rows = self.select(f"SELECT originator_version FROM {self.table} WHERE {where}")
+        return rows[0][0] if rows else 0
+
     def last_row(self) -> Row | None:
         return next(iter(self._rows("originator_version > 0 ORDER BY 1 DESC LIMIT 1", vectors=False)), None)
 

@@ -57,8 +57,8 @@ class Table:
             return self._recorder.last_row() if self.exists() else None
 
     def end(self) -> int:
-        row = self.last_row()
-        return 0 if row is None else row[0]
+        with self._recorder.failures:
+            return self._recorder.end() if self.exists() else 0
 
     def position_of(self, digest: bytes) -> int | None:
         with self._recorder.failures:
