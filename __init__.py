@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 from .domain.version import ENGINE as __version__
 
 if TYPE_CHECKING:
-    from . import events
+    from . import events, rows
     from .adapters.book import Book, Receipt
-    from .adapters.book.live import LiveSession
+    from .adapters.book.live import LevelStream, LiveSession
     from .adapters.follower import Follower
+    from .adapters.store import Head, Subscription
     from .domain.entries import Entry
     from .domain.errors import KijunError, PositionConflict, Problem, Refused, StoreError
     from .projections.audit import Audit
@@ -30,7 +31,9 @@ __all__ = [
     "Entry",
     "Explanation",
     "Follower",
+    "Head",
     "KijunError",
+    "LevelStream",
     "LiveSession",
     "PositionConflict",
     "Problem",
@@ -40,15 +43,18 @@ __all__ = [
     "Stopped",
     "StoreError",
     "Story",
+    "Subscription",
     "Table",
     "__version__",
     "events",
+    "rows",
 ]
 
 _HOMES = {
     "adapters.book": ("Book", "Receipt"),
-    "adapters.book.live": ("LiveSession",),
+    "adapters.book.live": ("LevelStream", "LiveSession"),
     "adapters.follower": ("Follower",),
+    "adapters.store": ("Head", "Subscription"),
     "domain.entries": ("Entry",),
     "domain.errors": ("KijunError", "PositionConflict", "Problem", "Refused", "StoreError"),
     "projections.audit": ("Audit",),
@@ -63,8 +69,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        if name == "events":
-            return importlib.import_module(".events", __name__)
+        if name in ("events", "rows"):
+            return importlib.import_module(f".{name}", __name__)
         for home, names in _HOMES.items():
             if name in names:
                 return getattr(importlib.import_module(f".{home}", __name__), name)

@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from typing import Self
 
 from ..domain.calendar import DAY
-from ..domain.errors import PositionConflict, Refused
+from ..domain.errors import PositionConflict, Refused, StoreError
 from ..domain.events import LevelsPublished
 from ..domain.timeline import Timeline
 from ..projections.constituents import rows_of
+from ..projections.forks import fork_warnings
 from ..projections.history import History
 from ..projections.levels import Level
 from ..projections.questions import AtClose
@@ -41,6 +42,8 @@ class Follower:
     """
 
     def __init__(self, book: Book, location: str | os.PathLike[str]) -> None:
+        if not isinstance(book, Book):
+            raise Refused(f"a follower takes a book from Book.open, not a {type(book).__name__}")
         self._reader, self._tables = book._reader, _tables_at(location)
         self._stopped = threading.Event()
 
@@ -50,6 +53,8 @@ class Follower:
             # Asked first, so that another follower cannot be found ahead of the history.
             position, head = self._tables.followed([_LEVELS, _PUBLISHED, _CONSTITUENTS])
             history, journal = self._reader.history(), self._reader.journal
+            for warning in fork_warnings(history.timeline):
+                raise Refused(f"{warning}, so it cannot be followed: the tables would pass for a record's")
             end = history.timeline.position
             if position > end or journal.hash_at(position) != head:
                 raise Refused(
@@ -64,11 +69,16 @@ class Follower:
                 return end
 
     def run(self) -> None:
-        """Catch up, and again whenever the book grows, until `stop` is called."""
-        position = self.catch_up()
-        while not self._stopped.wait(_POLL_SECONDS):
-            if self._reader.journal.end() != position:
-                position = self.catch_up()
+        """Catch up, and again whenever the book grows, until it is stopped or the book is closed."""
+        try:
+            position = self.catch_up()
+            while not self._stopped.wait(_POLL_SECONDS):
+                if self._reader.journal.end() != position:
+                    position = self.catch_up()
+        except StoreError:
+            # A host answers this error by running again, which after a close would never end.
+            if not self._reader.journal.closed:
+                raise
 
     def stop(self) -> None:
         """End `run` after the step that it is taking, from any thread."""

@@ -32,7 +32,7 @@ class Restatement(NamedTuple):
     """A level that was published again with another value, in the entry at `position`."""
 
     date: dt.date
-    index_name: str
+    index: str  # type: ignore[assignment]
     variant: str
     published: Decimal
     restated: Decimal | None
@@ -94,7 +94,7 @@ def restatements(publications: Sequence[Publication]) -> Table[Restatement]:
                 Restatement(event.date, name, v, was, now, position) for v, was, now in changes if was != now
             ]
         latest[event.date] = event
-    return Table(("date", "index", *Restatement._fields[2:]), rows, title="Restatements")
+    return Table(Restatement._fields, rows, title="Restatements")
 
 
 def recalculate(

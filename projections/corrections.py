@@ -35,16 +35,13 @@ class Correction(NamedTuple):
     """
 
     date: dt.date
-    index_name: str
+    index: str  # type: ignore[assignment]
     variant: str
     published: Decimal
     corrected: Decimal | None
     difference_bp: Decimal | None
     status: str
     entries: tuple[int, ...]
-
-
-COLUMNS = ("date", "index", *Correction._fields[2:])
 
 
 def corrections(
@@ -69,7 +66,7 @@ def corrections(
     note = (
         f"published days whose levels differ: {counts}" if rows else "no published level has been corrected"
     )
-    return Table(COLUMNS, rows, title="Published and corrected levels", notes=(note,))
+    return Table(Correction._fields, rows, title="Published and corrected levels", notes=(note,))
 
 
 def _rows(

@@ -11,6 +11,7 @@ from ..domain.index.state import Index
 from ..domain.numbers import CONTEXT, exact, round_level
 from ..domain.tape import Tape, Valuer
 from ..domain.timeline import Timeline
+from .forks import fork_warnings
 from .history import History
 from .questions import unpriced, warnings_of
 
@@ -47,7 +48,7 @@ class Open:
         self.position = timeline.position
         before = timeline.calendar.plus(day, -1)
         gap = unpriced(timeline, [before] if before > min(timeline.launches_on) else [])
-        self.warnings = stops + gap + warnings_of(opened.notices)
+        self.warnings = fork_warnings(timeline) + stops + gap + warnings_of(opened.notices)
         self._terms = [(n, i.basket.digest(), i.divisors) for n, i in self._indices.items()], market.frozen
         self._at_open = [basket.value(market.prices) for basket in baskets]
 

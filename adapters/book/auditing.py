@@ -6,8 +6,8 @@ import re
 from attrs import evolve
 
 from ...domain.errors import Refused
-from ...domain.events import BookForked
 from ...projections.audit import Audit, Failure, publications_of, recalculate, restatements
+from ...projections.forks import fork_warnings
 from ...projections.history import Progress
 from ..store import Journal
 from .reading import Reader
@@ -16,7 +16,7 @@ from .reading import Reader
 def audit(
     journal: Journal, head: str | None, known_at: int | dt.datetime | None, progress: Progress | None
 ) -> Audit:
-    if head is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", head.strip()):
+    if head is not None and not (isinstance(head, str) and re.fullmatch(r"[0-9a-fA-F]{64}", head.strip())):
         raise Refused("a head is the 64 hexadecimal digits that an earlier audit printed")
     end = journal.end() if known_at is None else journal.resolve(known_at)
     if damage := journal.verify(end):
@@ -37,7 +37,7 @@ def audit(
         publications=len(publications),
         restatements=evolve(restatements(publications), position=end),
         failure=recalculate(timeline, publications, progress),
-        notes=tuple(f"this book is a what-if of {event.parent}" for _, event in timeline.of(BookForked)),
+        notes=fork_warnings(timeline),
     )
     if head is None or not found.ok:
         return found

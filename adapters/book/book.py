@@ -6,17 +6,16 @@ import os
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Never, Self
 
 from attrs import evolve
 
 from ...domain import events as ev
 from ...domain import values
 from ...domain.entries import Draft, Source
-from ...domain.errors import Problem, Refused, counted
+from ...domain.errors import Problem, Refused
 from ...domain.event_format import checked, parse_event
-from ...projections import publication
-from ...projections.history import History, Progress
+from ...projections.history import Progress
 from .. import readers
 from ..store import Journal
 from . import arguments, importing, whatifs
@@ -24,15 +23,13 @@ from .arguments import Date, KnownAt, Number
 from .cache import Cache, default_path
 from .collector import uncollected
 from .live import LiveSession
-from .planning import plan_facts, plan_retraction
+from .planning import plan_facts, plan_publication, plan_retraction
 from .questions import Questions
 from .reading import Reader
 from .reviews import plan_review
-from .writing import Act, Plan, Receipt, Writer
+from .writing import Act, Receipt, Writer
 
 _Path = str | os.PathLike[str]
-_MOST_FAULTS = 20
-_MEND_OR_FORCE = "`kijun check` gives the mends, or go on with --force and a --reason"
 
 
 class Book(Questions):
@@ -41,9 +38,11 @@ class Book(Questions):
     Each write is all or nothing, and is recorded as the work of its `user`, or else of the book's.
     """
 
-    def __init__(self, reader: Reader, user: str) -> None:
-        """Use `Book.open`."""
-        self._reader, self._writer, self._user = reader, Writer(reader), user
+    _writer: Writer
+    _user: str
+
+    def __init__(self, *given: Never, **named: Never) -> None:
+        raise TypeError("a book is opened with Book.open(location)")
 
     @classmethod
     def open(
@@ -61,9 +60,15 @@ class Book(Questions):
         what is being done, how much of it is done and how much there is.
         """
         who = arguments.optional_text("user", user) or _login()
+        if not isinstance(cache, bool | str | os.PathLike):
+            raise Refused(f"cache: it is True, False or a path, not {cache!r:.40}")
+        if progress is not None and not callable(progress):
+            raise Refused(f"progress: it is a function of what, done and total, not {progress!r:.40}")
         journal = Journal.open(location, read_only=read_only)
         path = default_path(journal.location, journal.path) if isinstance(cache, bool) else Path(cache)
-        return cls(Reader(journal, Cache(path) if cache else None, progress), who)
+        book, reader = cls.__new__(cls), Reader(journal, Cache(path) if cache else None, progress)
+        book._reader, book._writer, book._user = reader, Writer(reader), who
+        return book
 
     def close(self) -> None:
         self._reader.close()
@@ -94,6 +99,10 @@ class Book(Questions):
         `idempotency_key` records nothing and gives the first attempt's position.
         """
         key = arguments.optional_text("idempotency key", idempotency_key)
+        if key is None and idempotency_key is not None:
+            raise Refused("idempotency key: it is blank, so a retry could not be recognised")
+        if expected_position is not None:
+            expected_position = arguments.position("expected position", expected_position)
         act = evolve(
             self._act(user, reason, correct), expected_position=expected_position, idempotency_key=key
         )
@@ -150,7 +159,8 @@ class Book(Questions):
     @uncollected
     def retract(self, position: int, *, reason: str, user: str | None = None) -> Receipt:
         """Record that an entry no longer counts. The entry itself stays, as does every earlier answer."""
-        return self._writer.write(lambda h: plan_retraction(h, position), self._act(user, reason, True))
+        entry = arguments.position("position", position)
+        return self._writer.write(lambda h: plan_retraction(h, entry), self._act(user, reason, True))
 
     @uncollected
     def record_review(
@@ -182,7 +192,7 @@ class Book(Questions):
         day, act = arguments.date(through), self._act(user, reason, False)
         if force and not act.reason:
             raise Refused("publishing in spite of faults needs a reason: give --reason")
-        return self._writer.write(lambda h: _plan_publication(h, day, restate, force), act)
+        return self._writer.write(lambda h: plan_publication(h, day, restate, force), act)
 
     @uncollected
     def live(self, on: Date | None = None, *, interval: Number | float = 15) -> LiveSession:
@@ -214,33 +224,15 @@ class Book(Questions):
 def _drafts(events: Iterable[object]) -> tuple[list[Draft], list[Problem]]:
     drafts, problems = [], []
     for number, event in enumerate(events, 1):
+        if isinstance(event, Iterable) and not isinstance(event, Mapping | str | bytes):
+            raise Refused(
+                f"a {type(event).__name__} is not an event: give each by itself, as record(*events)"
+            )
         try:
             drafts.append(Draft(parse_event(event) if isinstance(event, Mapping) else checked(event)))  # type: ignore[arg-type]
         except Refused as refusal:
             problems += [Problem(f"event {number}: {problem.message}") for problem in refusal.problems]
     return drafts, problems
-
-
-def _plan_publication(history: History, through: dt.date, restate: bool | None, force: bool) -> Plan:
-    due = publication.due(history, through, restate)
-    faults = [str(fault) for fault in due.faults[:_MOST_FAULTS]]
-    if faults and not force:
-        count = counted(len(due.faults), "serious fault")
-        raise Refused(*faults, f"nothing is published, for {count}: {_MEND_OR_FORCE}")
-    notes = [
-        f"{what} {counted(len(days), 'day')}, {days[0]} to {days[-1]}"
-        for what, days in (("published", due.published), ("restated", due.restated), ("left", due.left))
-        if days
-    ]
-    idle = restate is False and due.left and not due.published
-    return Plan(
-        due.drafts,
-        tuple(notes) or (f"everything through {through} is already published",),
-        (
-            *(f"published in spite of {fault}" for fault in faults),
-            *["only a new day's publication records a fix forward: ask for it again then"] * bool(idle),
-        ),
-    )
 
 
 def _login() -> str:

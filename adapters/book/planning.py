@@ -1,6 +1,7 @@
-"""From new facts or a retraction to the batch that is appended, or to every cause for refusing it."""
+"""From new facts, a retraction or a publication to the batch to append, or to every cause for refusing it."""
 
 import contextlib
+import datetime as dt
 import re
 from collections.abc import Collection, Sequence
 
@@ -11,6 +12,7 @@ from ...domain.entries import Draft, Source
 from ...domain.errors import Problem, Refused, counted
 from ...domain.intake import Sifting, admit
 from ...domain.market.moves import Notice
+from ...projections import publication
 from ...projections.history import History
 from ...projections.journal import describe
 from ...projections.questions import warnings_of
@@ -18,6 +20,8 @@ from ...projections.trial import Move, try_out
 from .writing import Plan
 
 _LATE_FACT = "a late fact needs --correct with a --reason, or today's date to fix it forward"
+_MOST_FAULTS = 20
+_MEND_OR_FORCE = "`kijun check` gives the mends, or go on with --force and a --reason"
 _UNKNOWN_CODE = re.compile(r"unknown code (\w+)")
 
 
@@ -54,8 +58,8 @@ def plan_facts(
 def plan_retraction(history: History, position: int) -> Plan:
     """It may leave other facts unable to hold, since it is often the first half of a mend."""
     timeline = history.timeline
-    if isinstance(position, bool) or not isinstance(position, int) or not 0 < position <= timeline.position:
-        raise Refused(f"there is no entry {position!r:.40}: the book has {timeline.position}")
+    if not 0 < position <= timeline.position:
+        raise Refused(f"there is no entry {position}: the book has {timeline.position}")
     (event,) = timeline.fetch([position])
     if isinstance(event, ev.BOOKKEEPING):
         mend = "import the fact again with --correct" if type(event) is ev.Retracted else "correct the facts"
@@ -70,6 +74,28 @@ def plan_retraction(history: History, position: int) -> Plan:
     )
     trial = try_out(history, drafts)
     return _with_moves(Plan(drafts, notes, warnings_of(trial.notices)), trial.moves)
+
+
+def plan_publication(history: History, through: dt.date, restate: bool | None, force: bool) -> Plan:
+    due = publication.due(history, through, restate)
+    faults = [str(fault) for fault in due.faults[:_MOST_FAULTS]]
+    if faults and not force:
+        count = counted(len(due.faults), "serious fault")
+        raise Refused(*faults, f"nothing is published, for {count}: {_MEND_OR_FORCE}")
+    notes = [
+        f"{what} {counted(len(days), 'day')}, {days[0]} to {days[-1]}"
+        for what, days in (("published", due.published), ("restated", due.restated), ("left", due.left))
+        if days
+    ]
+    idle = restate is False and due.left and not due.published
+    return Plan(
+        due.drafts,
+        tuple(notes) or (f"everything through {through} is already published",),
+        (
+            *(f"published in spite of {fault}" for fault in faults),
+            *["only a new day's publication records a fix forward: ask for it again then"] * bool(idle),
+        ),
+    )
 
 
 def _find_every_cause(history: History, sifting: Sifting, unread: Sequence[Problem]) -> None:

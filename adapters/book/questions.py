@@ -9,12 +9,12 @@ from attrs import asdict, evolve
 
 from ...domain import values
 from ...domain.entries import Entry
-from ...domain.events import BookForked
 from ...projections import adjustments, constituents, corrections, indices, journal, levels, reconciliation
 from ...projections.audit import Audit
 from ...projections.check import Fault, check
 from ...projections.comparison import Comparison, compare
 from ...projections.explanation import Explanation, explain
+from ...projections.forks import fork_warnings
 from ...projections.history import History
 from ...projections.review import Review, review
 from ...projections.sectors import SectorWeight, sectors
@@ -237,11 +237,13 @@ class Questions:
 
     def entries(self, after: int = 0, *, known_at: KnownAt = None) -> Iterator[Entry]:
         """The whole entries after a position, in the order of recording."""
-        return self._reader.journal.entries(after, self._reader.journal.resolve(arguments.known_at(known_at)))
+        store = self._reader.journal
+        return store.entries(arguments.position("after", after), store.resolve(arguments.known_at(known_at)))
 
     def subscribe(self, after: int = 0, *, timeout: float | None = None) -> Subscription:
         """The entries after a position, then each new one, until stopped or `timeout` seconds bring none."""
-        return self._reader.journal.subscribe(after, timeout=timeout)
+        wait = None if timeout is None else float(arguments.read("timeout", values.within(0, 10**9), timeout))
+        return self._reader.journal.subscribe(arguments.position("after", after), timeout=wait)
 
     def export(self, *, known_at: KnownAt = None) -> Iterator[str]:
         """The journal as lines of JSON. Imported into an empty book, they give the same head."""
@@ -270,7 +272,5 @@ def _all_stamped(answer: _Answer, history: History) -> _Answer:
 
 def _stamped(table: Table[_Row], history: History) -> Table[_Row]:
     """Every answer says where the book stood, and a saved what-if's says that it is one."""
-    forks = [
-        f"this book is a what-if of {e.parent}, not a record" for _, e in history.timeline.of(BookForked)
-    ]
-    return evolve(table, position=history.timeline.position, warnings=(*forks, *table.warnings))
+    warnings = (*fork_warnings(history.timeline), *table.warnings)
+    return evolve(table, position=history.timeline.position, warnings=warnings)

@@ -174,7 +174,7 @@ def _hold_explanations(report: _Report, days: Sequence[dt.date], of: int) -> Non
 
 def _hold_audit(report: _Report, first: dt.date, last: dt.date) -> None:
     audit = report.book.audit(known_at=report.position)
-    rows = tuple(r for r in audit.restatements if r.index_name == report.index and first <= r.date <= last)
+    rows = tuple(r for r in audit.restatements if r.index == report.index and first <= r.date <= last)
     notes = (f"those of {report.index} in this period, of {len(audit.restatements):,} in the whole book",)
     restatements = evolve(audit.restatements, rows=rows, notes=notes if audit.restatements else ())
     report.hold("audit", evolve(audit, restatements=restatements))

@@ -27,8 +27,6 @@ _PLAIN: dict[object, Schema] = {
         "required": ["type", "date"],
     },
 }
-# A tuple has a method called index, so its rows spell that column otherwise.
-_COLUMNS = {"index_name": "index"}
 
 
 class Schemas:
@@ -50,7 +48,7 @@ class Schemas:
         if origin is Table:
             fields = typing.get_type_hints(Table) | {"rows": tuple[arguments[0], ...]}  # type: ignore[valid-type]
             return self._named(f"{arguments[0].__name__}Table", fields, None)
-        fields = {_COLUMNS.get(name, name): hint for name, hint in typing.get_type_hints(kind).items()}
+        fields = typing.get_type_hints(kind)
         # A named tuple without a docstring is given its signature as one.
         about = None if (kind.__doc__ or "").startswith(f"{kind.__name__}(") else kind.__doc__
         return self._named(kind.__name__, fields | ({"ok": bool} if hasattr(kind, "ok") else {}), about)

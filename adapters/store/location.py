@@ -45,15 +45,15 @@ class Server:
 
 def locate(location: str | os.PathLike[str]) -> File | Server:
     """Read a path, `:memory:` or a URL, without touching what it names."""
-    text = os.fspath(location)
+    text = os.fspath(location) if isinstance(location, os.PathLike) else location
+    if not isinstance(text, str) or not text or "\0" in text:
+        raise Refused("the location must be a file's path, :memory: or a postgresql:// URL")
     if text == MEMORY:
         return File(MEMORY, None)
     if scheme := _SCHEME.match(text):
         return _server(text.strip(), (scheme[1] or scheme[2]).rstrip(":"))
     if re.search(r"(^|\s)password\s*=", text):
         raise Refused(f"a PostgreSQL database is given as a URL, such as {_EXAMPLE}")
-    if not text or "\0" in text:
-        raise Refused("the location must be a file's path, :memory: or a postgresql:// URL")
     path = Path(text).expanduser() if text.startswith("~/") else Path(text)
     return File(text.encode(errors="backslashreplace").decode(), path.absolute())
 

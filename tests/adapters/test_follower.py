@@ -160,3 +160,11 @@ def test_a_new_day_replays_only_since_the_last_snapshot(tmp_path):
     # Today is in April, and a snapshot ends February: once for the levels and once for the constituents.
     assert 0 < replayed.count("Replaying") <= 2 * 43
     assert rows(str(tmp_path / "tables.db"), "SELECT count(DISTINCT date) FROM kijun_levels") == [("260",)]
+
+
+def test_a_run_ends_when_its_book_is_closed_so_that_a_host_does_not_retry_for_ever(tmp_path):
+    with kijun.Book.open(":memory:") as book, Follower(book, tmp_path / "tables.db") as follower:
+        book.close()
+        assert follower.run() is None
+        with pytest.raises(StoreError, match="is closed"):
+            follower.catch_up()

@@ -19,3 +19,9 @@ def test_the_methods_named_are_the_books():
     named = re.findall(r"`(\w+)`", table)
     assert "levels" in named
     assert set(named) <= set(dir(kijun.Book))
+
+
+def test_what_it_calls_public_is_what_kijun_exports():
+    rows = PAGE.partition("| Names |")[2].partition("\n\n")[0]
+    first_cells = "".join(re.findall(r"^\|([^|]*)", rows, re.MULTILINE))
+    assert sorted(re.findall(r"`(\w+)`", first_cells)) == sorted(kijun.__all__)

@@ -4,7 +4,7 @@ import pytest
 from servers import location, postgres_url  # noqa: F401
 from whatif_books import book_of, path, top_two
 
-from kijun import Book, Refused, StoreError
+from kijun import Book, Follower, Refused, StoreError
 from kijun.domain.timeline import Timeline
 
 EDITS = {"rules": {"top": {"count": 3}}, "shock": [{"date": "2024-08-01", "code": "A", "factor": "0.5"}]}
@@ -49,6 +49,21 @@ def test_it_can_never_pass_for_a_record(parent, tmp_path):
         ]
         said = [*(answer.warnings for answer in answers), saved.audit().notes]
     assert all(any(f"a what-if of {parent.location}" in text for text in texts) for texts in said)
+
+
+def test_its_live_levels_say_what_it_is_and_no_follower_copies_it(parent, tmp_path):
+    parent.save_whatif({}, tmp_path / "saved.db")
+    with Book.open(tmp_path / "saved.db") as saved:
+        session = saved.live()
+        stream, now = session.stream(), session.levels()
+        session.abandon()
+        warning = f"this book is a what-if of {parent.location}, not a record"
+        assert {table.warnings[0] for table in (now, next(stream))} == {warning}
+        with Follower(saved, tmp_path / "tables.db") as follower, pytest.raises(Refused, match="be followed"):
+            follower.catch_up()
+    assert not parent.live().levels().warnings
+    with Follower(parent, tmp_path / "tables.db") as follower:
+        assert follower.catch_up() == parent.head().position
 
 
 def test_no_book_or_other_file_is_written_over(parent, tmp_path):
