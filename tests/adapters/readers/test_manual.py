@@ -15,7 +15,6 @@ import pytest
 from kijun.__main__ import main
 from kijun.domain import events as ev
 from kijun.domain.calendar import Calendar
-from kijun.domain.share_changes import CAUSES
 from kijun.domain.universes import MARKETS, SIZE_CLASSES, UNIVERSES
 
 DOCS = Path(__file__).parents[3] / "docs"
@@ -53,9 +52,7 @@ def test_every_type_is_listed_with_the_fields_that_it_needs_and_may_have(kind):
 
 
 def test_every_choice_is_listed():
-    assert [
-        word for word in (*CAUSES, *MARKETS, *SIZE_CLASSES, *UNIVERSES) if f"`{word}`" not in EVENTS
-    ] == []
+    assert [word for word in (*MARKETS, *SIZE_CLASSES, *UNIVERSES) if f"`{word}`" not in EVENTS] == []
 
 
 def download(files):
