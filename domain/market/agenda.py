@@ -164,7 +164,7 @@ def _put(market: Market, day: dt.date, step: _Step, fact: Fact) -> None:
 def _apply(market: Market, number: int, facts: list[Fact]) -> None:
     step = _STEPS[number]
     if len(facts) > 1:
-        facts.sort(key=_share_change_order if step is capital.change_shares else _order)
+        facts.sort(key=_OWN_ORDER.get(step, _order))
     for fact in facts:
         step(market, fact.event, fact.position)
 
@@ -174,8 +174,22 @@ def _share_change_order(fact: Fact) -> tuple[object, ...]:
     return (event.date, event.cause, event.id or "")
 
 
+def _dividend_order(fact: Fact) -> tuple[object, ...]:
+    """On one date a declaration follows an estimate."""
+    event: Any = fact.event
+    return (event.date, type(event) is ev.DividendDeclared, event.code, event.id or "")
+
+
+_OWN_ORDER: dict[_Step, Callable[[Fact], tuple[object, ...]]] = {
+    capital.change_shares: _share_change_order,
+    **dict.fromkeys(
+        (_note_on_closed_day, dividends.go_ex, dividends.note_amount, dividends.true_up), _dividend_order
+    ),
+}
+
+
 def _order(fact: Fact) -> tuple[object, ...]:
     event = fact.event
-    # On one date a declaration follows an estimate, a lifted alert its designation, a removal an addition.
-    later = type(event) in (ev.DividendDeclared, ev.SpecialAlertLifted) or bool(getattr(event, "remove", ()))
+    # On one date a lifted alert follows its designation, and a removal an addition.
+    later = type(event) is ev.SpecialAlertLifted or bool(getattr(event, "remove", ()))
     return (event.date, later, getattr(event, "code", None) or "", event.id or "")

@@ -133,7 +133,8 @@ def whatif(bench: Bench, inputs: Inputs) -> Results:
 
 
 def sweep(bench: Bench, inputs: Inputs) -> Results:
-    arguments = (inputs.market / BOOK, inputs.dates[-(inputs.days // 10)])
+    """A hundred variants at full size."""
+    arguments = (inputs.market / BOOK, inputs.dates[-(inputs.days // 10)], max(inputs.days // 25, 4))
     one, two = bench.measure(
         Side("sweep, one worker", "ours:sweep", (*arguments, 1), slow=True),
         Side("sweep, two workers", "ours:sweep", (*arguments, 2), slow=True),

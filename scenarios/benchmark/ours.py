@@ -13,8 +13,6 @@ from ...domain.vectors import packed
 
 Timed = AbstractContextManager[None]
 
-_VARIANTS = 100
-
 
 def one_index(timed: Timed, path: str) -> list[float]:
     with timed, Book.open(path, cache=False) as book:
@@ -103,11 +101,11 @@ def whatif(timed: Timed, path: str, day: str) -> list[float]:
     return [float(last.actual or 0)]
 
 
-def sweep(timed: Timed, path: str, day: str, workers: str) -> list[float]:
-    """Shocks of a hundred sizes. Gives each one's last level."""
+def sweep(timed: Timed, path: str, day: str, variants: str, workers: str) -> list[float]:
+    """Shocks of many sizes. Gives each one's last level."""
     grid = {
         "shock": [{"date": day, "sector": "7050", "factor": "1"}],
-        "grid": {"shock.factor": [f"{0.5 + n / 250:.3f}" for n in range(_VARIANTS)]},
+        "grid": {"shock.factor": [f"{0.5 + n / 250:.3f}" for n in range(int(variants))]},
     }
     with timed, Book.open(path) as book:
         table = book.sweep(grid, "topix", workers=int(workers))
