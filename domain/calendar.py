@@ -19,7 +19,7 @@ def closed_weekdays(years: Iterable[int]) -> tuple[dt.date, ...]:
     days = set(holidays.financial_holidays("XJPX", years=wanted))
     for year in wanted:
         days.update([dt.date(year, 1, 1), dt.date(year, 1, 2), dt.date(year, 1, 3), dt.date(year, 12, 31)])
-    return tuple(sorted(day for day in days if day.weekday() < 5 and day != _HALTED))
+    return tuple(sorted(day for day in days if day.weekday() < 5))
 
 
 def first_of_month(day: dt.date, months_later: int = 0) -> dt.date:

@@ -1,6 +1,5 @@
 """An index's parameters on one day. Their names are those of definition files and `rules_changed`."""
 
-import datetime as dt
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
@@ -178,6 +177,6 @@ _READERS: dict[str, _Reader] = {f.name: f.metadata["read"] for f in attrs.fields
 def _written(value: object) -> object:
     if isinstance(value, tuple):
         return [_written(item) for item in value]
-    if isinstance(value, Decimal | dt.date):
-        return format(value, "f") if isinstance(value, Decimal) else value.isoformat()
+    if isinstance(value, Decimal):
+        return format(value, "f")
     return "none" if value is None else value

@@ -153,3 +153,8 @@ def test_a_new_fact_reaches_back_to_the_first_day_that_it_can_change(known, new,
     timeline, before = timeline_of(market), len(market.rows) - 1
     assert timeline.parts_from(before) == day(reach)
     assert timeline.catalogue.reaches(before, before + 1).tolist() == [day(reach).toordinal()]
+
+
+def test_a_delisting_years_away_is_not_that_of_the_merger():
+    market = two_issues().add("shares_changed", DAY, "A", cause="merger", change=5, absorbed="B")
+    assert market.add("delisted", "2027-06-04", "B").replay(DAY).shares(DAY)["A"] == 105

@@ -387,4 +387,35 @@ def test_an_official_list_supersedes_its_indexs_computed_one_of_that_month(book,
 
 def test_a_batch_records_the_calendar_a_year_either_side_of_its_first_and_last_facts(book):
     book.record(split("2021-03-01"), split("2026-03-02"))
-    assert [e.event.years for e in book.entries() if e.event.TYPE == "calendar_recorded"][1] == (2020, 2021, 2022, 2026, 2027)
+    assert [e.event.years for e in book.entries() if e.event.TYPE == "calendar_recorded"][1] == (
+        2020,
+        2021,
+        2022,
+        2026,
+        2027,
+    )
+
+
+@pytest.mark.parametrize(("official", "superseded"), [("2024-06-10", 0), ("2024-06-27", 1)])
+def test_a_launchs_own_review_stands_apart_from_one_later_that_month(book, official, superseded):
+    launch = event("index_launched", "2024-06-10", index="high-dividend-40", definition={"cap": "none"})
+    review = event("review_decided", index="high-dividend-40", members=["A"], computed=True)
+    book.record(launch, review | {"date": "2024-06-10"}, review | {"date": "2024-06-28"})
+    computed = [entry.position for entry in book.entries() if entry.event.TYPE == "review_decided"]
+    book.record(review | {"date": official, "computed": False})
+    assert list(book.entries())[-1].supersedes == (computed[superseded],)
+
+
+def test_a_change_of_rules_is_checked_against_the_launchs_own_definition(book):
+    launch = event("index_launched", index="mine", definition={"review_months": [], "count": 2})
+    assert "unknown parameter 'cep'" in refusal(book, launch | {"definition": {"cep": 1}})
+    book.record(launch)
+    change = event("rules_changed", "2024-06-05", index="mine")
+    assert "cannot be met by 2" in refusal(book, change | {"parameters": {"cap": "0.4"}})
+    book.record(change | {"parameters": {"count": 5}})
+    assert "cannot be met by 2" in refusal(book, change | {"parameters": {"cap": "0.4"}}, **MEND)
+
+
+def test_a_close_sent_again_among_finer_ones_is_the_same(book):
+    book.record(closes(A="1000.5"))
+    assert book.record(closes(A="1000.5", B="999.25")).notes == ("skipped 1 price already in the book",)

@@ -326,3 +326,9 @@ def test_more_than_five_large_reits_leave_no_place_for_a_reserve():
         add_reit(market, code, 3)
     # It yields the most, but is outside the top 80% by size.
     assert groups(add_reit(market, "TINY", 3, shares=1, forecast=99))["TINY"] == "5"
+
+
+def test_an_ineligible_issue_takes_up_no_part_of_a_group():
+    market = add_stock(focus_market(), "BIG", 3, shares=10**6, forecast=99)
+    found = groups(market.add("special_alert_designated", START, "BIG"))
+    assert [found[code] for code in sorted(codes("M", (1, 5)))] == ["1A", "1A", "1B", "1B", "1C"]

@@ -249,3 +249,22 @@ def test_an_issue_listed_on_the_weighting_date_is_weighed_at_that_close_if_it_ha
 def test_a_factor_revised_after_the_base_date_is_the_one_that_a_review_keeps():
     market = standard_market().add("factor_revised", "2024-10-01", "S01", index=TOP20, factor="0.5")
     assert unusual_factors(market) == {"S01": "0.5"}
+
+
+def test_a_constituent_that_has_left_the_segment_takes_no_rank_by_traded_value():
+    # Of the 30 left, 26 traded more than X.
+    assert "X" in selected(with_newcomer(7200).add("market_transferred", DAY, "S01", market="prime"))
+
+
+def test_rules_changed_between_the_weighting_and_base_dates_apply_to_that_review():
+    market = standard_market().add("rules_changed", "2024-09-02", index=TOP20, parameters={"count": 21})
+    assert selected(market) == codes("S", (1, 21))
+
+
+@pytest.mark.parametrize(
+    ("launch", "fields"),
+    [("2022-04-01", {"definition": {"restructuring_review": False}}), ("2022-04-04", {})],
+)
+def test_any_other_launch_of_an_average_selects_on_its_own_day(launch, fields):
+    market = standard_market("2021-12-30", members=None, on=launch, **fields).closes(launch, S21=9000)
+    assert selected(market, launch) == codes("S", (1, 19), 21)

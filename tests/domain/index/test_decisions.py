@@ -273,3 +273,14 @@ def test_a_close_has_the_turnover_of_its_review_but_not_of_a_launch():
     market = two_issues().launch(HIGH_DIVIDEND, members="A", definition={"cap": "none"})
     run = decided(market, ["A", "B"], DAY).replay()
     assert [run.close(date, HIGH_DIVIDEND).turnover for date in (START, DAY)] == [None, Decimal("0.5")]
+
+
+def test_an_averages_list_outside_the_calendar_keeps_its_constituents_factors():
+    market = standard_market().closes("2024-08-02", S01=2900, S30=250)
+    factors = decided(market, codes("S", (1, 19), 30), "2024-08-05", TOP20).replay().factors("2024-08-05")
+    # The 19 that stay are worth 20,900 yen and 95%, so S30 gets 1,100 yen.
+    assert (factors["S01"], factors["S30"]) == (1, Decimal("4.4"))
+
+
+def test_a_computed_list_does_nothing_to_a_universe():
+    assert decided(two_issues(), "A", DAY, "topix", computed=True).replay().members(DAY) == {"A", "B"}

@@ -185,3 +185,32 @@ def test_an_index_that_turns_to_tracking_starts_afresh_from_its_universe():
         "A": 100,
         "B": 300,
     }
+
+
+@pytest.mark.parametrize(
+    ("rules", "kind", "fields"),
+    [
+        ({"sectors": ["3650"]}, "sector_changed", {"sector": "7050"}),
+        ({"exclude_sectors": ["7050"]}, "sector_changed", {"sector": "7050"}),
+        (
+            {"exclude_holding_companies": True},
+            "holding_status_changed",
+            {"holding_company": True, "adjust_on": DAY},
+        ),
+    ],
+)
+def test_each_filter_alone_drops_an_issue_that_stops_passing_it(rules, kind, fields):
+    market = TinyMarket().issue("A", sector="3650").issue("B", sector="3650").launch("mine", definition=rules)
+    assert market.add(kind, DAY, "B", **fields).replay().members(DAY) == {"A"}
+
+
+def test_review_months_alone_keep_a_joiner_out_until_the_review():
+    market = TinyMarket().issue("A").launch("mine", definition={"review_months": [7]})
+    assert market.issue("B", on=DAY, base_price=1000).replay().members(DAY) == {"A"}
+
+
+def test_a_factor_of_zero_is_not_divided_out_of_implied_shares():
+    shares = (
+        high_dividend_from_weights().add("float_changed", START, "A", transition=0).replay().shares(START)
+    )
+    assert shares["A"] == shares["B"]

@@ -49,7 +49,8 @@ def test_a_launch_with_members_only_weighs_them():
 
 
 def test_a_launch_without_members_runs_a_first_review_and_skips_one_already_under_way():
-    run = high_dividend_market(members=None, start="06-03").closes(DAY, H60=1).replay("2024-06-28")
+    market = high_dividend_market(members=None, start="06-03")
+    run = market.closes(DAY, dict.fromkeys(codes("H", (1, 59)), 1000), H60=1).replay("2024-06-28")
     assert run.members(START) == run.members("2024-06-28") == codes("H", (1, 40))
     assert (run.days["2024-06-28"].reviews, run.warnings) == ({}, [])
 

@@ -215,3 +215,8 @@ def test_an_issue_added_by_decision_earns_on_the_shares_it_enters_with():
         two_issues().issue("C", 30, universes=()).add("constituents_overridden", EX, index="topix", add="C")
     )
     assert taken(market.add("dividend_estimated", "2024-06-04", "C", ex_date=EX, amount=20), EX) == {EX: 600}
+
+
+def test_the_previous_periods_amount_is_restated_for_a_split_on_the_eve_of_the_ex_date():
+    market = estimate(paid_in_december(30), "2024-06-04", ex="2024-06-11").add("split", EX, "A", old=1, new=2)
+    assert taken(market, "2024-06-11") == {"2024-06-11": 15 * 200}

@@ -238,3 +238,18 @@ def test_a_sector_from_a_list_counts_that_day():
     market = TinyMarket().issue("A", market="prime").issue("B").launch("topix-ex-financials")
     run = market.add("issues_reported", DAY, markets={"A": "prime"}, sectors={"A": "7050"}).replay()
     assert run.members(DAY) == {"B"}
+
+
+def test_a_close_is_valued_at_the_shares_that_its_weights_imply():
+    market = TinyMarket().issue("A", universes=["topix", "standard"]).issue("B").launch("standard")
+    run = market.add("weights_reported", DAY, weights={"A": 3, "B": 1}).replay()
+    assert (run.close(DAY).market_value, run.level(DAY)) == (150_000, "1000.00")
+
+
+def test_an_unpriced_issue_does_not_hide_that_the_others_prices_are_stale():
+    assert len(two_issues().add("weights_reported", DAY, weights={"A": 1, "Z": 1}).replay().warnings) == 2
+
+
+def test_a_new_company_without_a_base_price_takes_no_implied_shares():
+    market = from_weights().add("delisted", DAY, "A", successor="N", successor_lists_on=DAY)
+    assert market.add("listed", DAY, "N").replay().members(DAY) == {"B"}

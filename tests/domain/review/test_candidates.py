@@ -50,3 +50,16 @@ def test_outside_portfolios_a_reit_is_sized_by_its_float():
 def test_an_issue_without_a_price_has_no_yield_and_no_size():
     candidate = Candidate("A", None, 100, Decimal(100), None, None, False, True, None, dividend=Decimal(5))
     assert (candidate.dividend_yield, candidate.size) == (0, 0)
+
+
+def test_a_code_used_again_on_the_base_date_is_the_issue_selected():
+    market = TinyMarket().issue("A", on="2024-05-30").add("delisted", "2024-05-31", "A").issue("A")
+    assert top_one(market).members(START) == {"A"}
+
+
+def test_float_values_are_capped_at_the_weighting_dates_prices():
+    rules = {"review_months": [8], "weighting_months_before": 2, "cap": "0.6"}
+    market = TinyMarket().issue("A").issue("B").issue("C", ffw=0).launch("mine", definition=rules)
+    run = market.closes("2024-06-28", A=3000).closes("2024-07-31", A=500).replay("2024-08-30")
+    # B's 100,000 yen are 40%, so A is cut from 300,000 to 150,000.
+    assert run.factors("2024-08-30") == {"A": Decimal("0.5"), "B": 1, "C": 1}

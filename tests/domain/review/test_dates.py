@@ -37,3 +37,9 @@ def test_only_reviews_still_to_take_effect_within_the_months_are_scheduled():
 
     assert effective("2026-01-30", 7) == ["2026-01-30", "2026-07-31"]
     assert effective("2026-01-31", 6) == []
+
+
+def test_a_base_date_may_be_a_wednesday_of_an_earlier_month_and_rolls_forward_if_both_are_closed():
+    rules = BUILT_IN["dividend-focus-100"].rules.changed({"base_months_before": 1})
+    calendar = Calendar(changes={day("2024-06-05"): "closed", day("2024-06-12"): "closed"})
+    assert [dates.base for dates in scheduled(rules, calendar, day("2024-07-01"), 1)] == [day("2024-06-13")]
