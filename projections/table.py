@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 Row = TypeVar("Row", bound=tuple[Any, ...], covariant=True)
 
 _POLARS_DIGITS = 38
+# polars rounds a quotient to the places of its operands, which would turn a day's return into 0.01.
+_LEAST_PLACES = 12
 
 
 @frozen(repr=False)
@@ -81,4 +83,4 @@ def _scale(numbers: Iterable[Decimal]) -> int:
     whole = places = 0
     for number in numbers:
         whole, places = max(whole, number.adjusted() + 1), max(places, -int(number.as_tuple().exponent))
-    return max(0, min(places, _POLARS_DIGITS - whole))
+    return max(0, min(max(places, _LEAST_PLACES), _POLARS_DIGITS - whole))

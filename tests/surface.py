@@ -28,6 +28,7 @@ def python():
     named |= {f"kijun.events.{name}": getattr(kijun.events, name) for name in kijun.events.__all__}
     yield from named
     yield from (f"kijun.rows.{name}" for name in kijun.rows.__all__)
+    yield from _parameters("kijun.Follower", kijun.Follower)
     public = {kind for kind in named.values() if inspect.isclass(kind)}
     for name, kind in named.items():
         if inspect.isclass(kind):

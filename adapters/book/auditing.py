@@ -6,9 +6,11 @@ import re
 from attrs import evolve
 
 from ...domain.errors import Refused
+from ...domain.timeline import Timeline
 from ...projections.audit import Audit, Failure, publications_of, recalculate, restatements
 from ...projections.forks import fork_warnings
 from ...projections.history import Progress
+from ...projections.publication import last_publication
 from ..store import Journal
 from .reading import Reader
 
@@ -37,11 +39,19 @@ def audit(
         publications=len(publications),
         restatements=evolve(restatements(publications), position=end),
         failure=recalculate(timeline, publications, progress),
-        notes=fork_warnings(timeline),
+        notes=fork_warnings(timeline) + _since_publishing(timeline),
     )
     if head is None or not found.ok:
         return found
     if (position := journal.position_of(head)) is None or position > end:
         cause = f"no entry has the hash {head.strip()}: the book was cut or rewritten, or is another"
         return evolve(found, failure=Failure(None, cause))
-    return evolve(found, notes=(*found.notes, f"the head that was given is entry {position}"))
+    which = f"entry {position}" if position else "that of an empty book, and vouches for nothing"
+    return evolve(found, notes=(*found.notes, f"the head that was given is {which}"))
+
+
+def _since_publishing(timeline: Timeline) -> tuple[str, ...]:
+    last = last_publication(timeline)
+    if last and last.position < timeline.position and timeline.parts_from(last.position) <= last.date:
+        return ("later entries bear on published days: `kijun corrections` shows any level that they move",)
+    return ()

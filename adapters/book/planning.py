@@ -83,7 +83,7 @@ def plan_publication(history: History, through: dt.date, restate: bool | None, f
         count = counted(len(due.faults), "serious fault")
         raise Refused(*faults, f"nothing is published, for {count}: {_MEND_OR_FORCE}")
     notes = [
-        f"{what} {counted(len(days), 'day')}, {days[0]} to {days[-1]}"
+        f"{what} {counted(len(days), 'day')}, {days[0]}" + f" to {days[-1]}" * (len(days) > 1)
         for what, days in (("published", due.published), ("restated", due.restated), ("left", due.left))
         if days
     ]

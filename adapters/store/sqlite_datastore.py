@@ -25,7 +25,9 @@ _WRITING = (
 
 def connect(path: Path | None, *, read_only: bool) -> sqlite3.Connection:
     name = MEMORY if path is None else path.as_uri() + (_reading(path.resolve()) if read_only else "")
-    connection = sqlite3.connect(name, LOCK_SECONDS, isolation_level=None, check_same_thread=False, uri=True)
+    connection = sqlite3.connect(
+        name, timeout=LOCK_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+    )
     try:
         connection.executescript("PRAGMA query_only = ON" if read_only else _WRITING)
     except sqlite3.Error:

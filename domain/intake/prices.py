@@ -126,6 +126,6 @@ def _likely_cause(new: Decimal, old: Decimal) -> str:
         return " (one of them may be adjusted for a split)"
     return (
         " (the lower may be adjusted for dividends, which a close must not be)"
-        if ratio < Decimal("1.25")
+        if ratio < Decimal("1.1")
         else ""
     )

@@ -26,12 +26,6 @@ KINDS = (
 class Effects(dict[str, Decimal]):
     """By index, the basis points by which the level is too high, or too low if negative."""
 
-    @classmethod
-    def of(cls, errors: Mapping[str, Decimal]) -> "Effects":
-        """From errors as fractions of the level. The largest comes first."""
-        ordered = sorted(errors.items(), key=lambda item: (-abs(item[1]), item[0]))
-        return cls({name: half_up(error * 10_000, _HUNDREDTH) + 0 for name, error in ordered})
-
     def __str__(self) -> str:
         return ", ".join(f"{name} {bp:+zf}" for name, bp in self.items())
 
@@ -63,7 +57,8 @@ def fault(
     mend: Event | None = None,
     serious: bool = False,
 ) -> Fault:
-    effects = Effects.of(errors)
+    ordered = sorted(errors.items(), key=lambda item: (-abs(item[1]), item[0]))
+    effects = Effects({name: half_up(error * 10_000, _HUNDREDTH) + 0 for name, error in ordered})
     line = line_of(mend) if mend else None
     return Fault(date, code, kind, serious, next(iter(effects.values()), None), effects, detail, line)
 

@@ -6,12 +6,12 @@ from decimal import Decimal
 
 from attrs import evolve
 
-from ...domain import events as ev
 from ...domain.errors import Refused, some
 from ...domain.index.records import Close
 from ...domain.numbers import ZERO, exact, half_up, round_level
 from ...domain.timeline import Timeline
 from ...domain.whatif import Alternate, Edits
+from ..forks import fork_warnings
 from ..history import History
 from ..levels import VARIANTS
 from ..questions import launch_of, span, title_of, unpriced, warnings_of
@@ -176,8 +176,7 @@ def _notes(
 
 def _warnings(book: Timeline, alternate: Alternate, found: Paths, index: str) -> Iterator[str]:
     """What replay says of the what-if and not of the book. An added event is cited by its edit."""
-    forks = alternate.timeline.of(ev.BookForked)
-    yield from (f"this book is a what-if of {fork.parent}, not a record" for _, fork in forks)
+    yield from fork_warnings(alternate.timeline)
     concerned = {touch.label for touch in alternate.touches if touch.concerns(index)}
     elsewhere = (touch.label for touch in alternate.touches if touch.label not in concerned)
     texts = [*(f"{label} does not touch {index}" for label in elsewhere), *caveats(book, alternate, index)]

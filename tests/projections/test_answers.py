@@ -143,7 +143,8 @@ def test_indices_lists_the_launched_first(book):
 
 def test_a_frame_keeps_decimals(book):
     frame = book.levels("topix").to_polars()
-    assert frame["price"].dtype == polars.Decimal(38, 2)
+    assert frame["price"].to_list() == [1000, 1050, 1050, Decimal("1112.34")]
+    assert round((frame["price"] / frame["price"].shift())[-1], 8) == Decimal("1.05937143")
     assert frame["divisor"].to_list() == [row.divisor for row in book.levels("topix")]
     assert book.adjustments("topix").to_polars()["entries"].dtype == polars.List(polars.Int64)
     assert book.corrections().to_polars().columns[:2] == ["date", "index"]
@@ -175,3 +176,18 @@ def test_a_launch_warns_of_holdings_that_are_far_from_the_index_s_count(size, wa
 def test_a_definition_given_as_a_what_if_is_told_where_it_belongs(book):
     with pytest.raises(kijun.Refused, match=r"under \[rules.INDEX\], or \[backtest.NAME\]"):
         book.whatif({"sectors": ["7050"]}, "topix")
+
+
+def test_the_log_of_a_code_shows_a_corrected_close_and_the_audit_points_to_it():
+    with opened(two_issues().closes("2024-06-04", A=1100, B=1000)) as book:
+        book.publish("2024-06-04")
+        assert book.audit().notes == ()
+        mend = TinyMarket().closes("2024-06-04", A=1120).rows
+        book.record(*mend, correct=True, reason="a wrong close")
+        assert [line.reason for line in book.log(code="A", type="prices_recorded")] == [None, "a wrong close"]
+        assert not book.log(code="B", type="prices_recorded")
+        assert "kijun corrections" in book.audit().notes[0]
+        assert book.publish("2024-06-04").notes == ("restated 1 day, 2024-06-04",)
+        assert book.audit(head="0" * 64).notes == (
+            "the head that was given is that of an empty book, and vouches for nothing",
+        )
