@@ -113,10 +113,9 @@ function cellSelector(tag, { kind, minor }) {
 
 function compareCells(a, b, { sorted: { key, kind }, direction }) {
   if (a[key] == null || b[key] == null) return (a[key] == null) - (b[key] == null);
-  return (
-    direction *
-    (kind === "figure" ? compareFigures(a[key], b[key]) : String(a[key]).localeCompare(b[key], "ja"))
-  );
+  if (kind === "figure") return direction * compareFigures(a[key], b[key]);
+  // Positions go as numbers, and codes as text: 130A comes after 1301.
+  return direction * String(a[key]).localeCompare(b[key], "ja", { numeric: typeof a[key] !== "string" });
 }
 
 function folded(text) {

@@ -106,6 +106,12 @@ def test_published_against_corrected_as_known_at_any_moment(tab, service, record
     assert "is not a position, a date or a time" in tab.settled()
 
 
+def test_entries_sort_as_numbers(tab, service):
+    tab.open(f"{service.url}/#/journal")
+    tab.card("Entries").get_by_role("button", name="Entry", exact=True).click()
+    assert [row[0].strip() for row in tab.rows("Entries")[:11]] == [f"#{n}" for n in range(1, 12)]
+
+
 def test_a_whatif_is_laid_over_the_actual_and_lives_in_its_url(tab, service):
     tab.open(f"{service.url}/#/whatif")
     tab.page.fill("#edits", "[[shock]]\ndate = 2024-06-06\nfactor = 0.5\nsektor = 1")
