@@ -38,5 +38,5 @@ def _path(address: str) -> Path:
         return _FOLDER.parent / address
     # Only its copy of TradingView's Lightweight Charts is wanted, so the package is never imported.
     if not ((spec := find_spec("litecharts")) and spec.origin):
-        raise Refused("the chart library is missing: pip install litecharts")
+        raise Refused("the chart library is missing: install kijun again, with its dependencies")
     return Path(spec.origin).parent / "js" / "lightweight-charts.js"

@@ -3,11 +3,11 @@
 import re
 import time
 from collections.abc import Iterator, Sequence
-from importlib.util import find_spec
 from typing import Any, Self
 
 from ...domain.errors import KijunError, Refused
 from ...projections.comparison.sweeps import Outcome
+from .. import extras
 from .jobs import Finished, Job, Sight, failed, verify, work
 
 _PATIENCE_SECONDS = 30
@@ -23,10 +23,7 @@ def without_password(address: str) -> str:
 
 class Cluster:
     def __init__(self, scheduler: str) -> None:
-        if not find_spec("distributed"):
-            raise Refused(
-                "a scheduler needs the dask extra, here and on its workers: pip install 'kijun[dask]'"
-            )
+        extras.require("dask", "a scheduler, like each of its workers,")
         import distributed  # slow to load
 
         self._dask: Any = distributed

@@ -55,8 +55,8 @@ def test_a_sweep_survives_a_killed_worker_and_refuses_workers_that_see_another_b
 
 
 def test_a_missing_extra_says_what_to_install(book, shocks, monkeypatch):
-    monkeypatch.setattr(cluster, "find_spec", lambda name: None)
-    with pytest.raises(Refused, match=r"pip install 'kijun\[dask\]'"):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(Refused, match="needs the dask extra: pip install 'distributed"):
         book.sweep(shocks(1), "topix", scheduler="inproc://none")
 
 
