@@ -419,3 +419,8 @@ def test_a_change_of_rules_is_checked_against_the_launchs_own_definition(book):
 def test_a_close_sent_again_among_finer_ones_is_the_same(book):
     book.record(closes(A="1000.5"))
     assert book.record(closes(A="1000.5", B="999.25")).notes == ("skipped 1 price already in the book",)
+
+
+def test_a_split_dated_on_a_weekend_is_not_that_of_the_friday_before(book):
+    book.record(split("2024-06-07"))
+    assert "has that split on 2024-06-07" in refusal(book, split("2024-06-08"))

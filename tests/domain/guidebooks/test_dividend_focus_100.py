@@ -332,3 +332,14 @@ def test_an_ineligible_issue_takes_up_no_part_of_a_group():
     market = add_stock(focus_market(), "BIG", 3, shares=10**6, forecast=99)
     found = groups(market.add("special_alert_designated", START, "BIG"))
     assert [found[code] for code in sorted(codes("M", (1, 5)))] == ["1A", "1A", "1B", "1B", "1C"]
+
+
+def test_five_are_taken_from_each_reit_portfolio():
+    market = focus_market()
+    for number in range(8):
+        add_reit(add_reit(market, f"P{number}", 3), f"Q{number}", 12)
+    taken = selected(market, START)
+    assert [
+        sum(code[0] == letter or code == first for code in taken)
+        for letter, first in (("P", "R03"), ("Q", "R12"))
+    ] == [5, 5]

@@ -63,3 +63,8 @@ def test_float_values_are_capped_at_the_weighting_dates_prices():
     run = market.closes("2024-06-28", A=3000).closes("2024-07-31", A=500).replay("2024-08-30")
     # B's 100,000 yen are 40%, so A is cut from 300,000 to 150,000.
     assert run.factors("2024-08-30") == {"A": Decimal("0.5"), "B": 1, "C": 1}
+
+
+def test_listed_value_is_listed_shares_times_price():
+    market = TinyMarket().issue("A", 150).issue("B", close=2000, ffw="0.1")
+    assert top_one(market, rank_by="listed_value").members(START) == {"B"}
