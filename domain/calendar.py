@@ -38,16 +38,17 @@ class Calendar:
     ) -> None:
         self._closed = dict(recorded or {})
         self._changes = {_HALTED: "halted", **(changes or {})}
+        self._open = {day: status != "closed" for day, status in self._changes.items()}
         self._month_ends: dict[tuple[int, int], dt.date] = {}
         self._sums: dict[tuple[dt.date, int], dt.date] = {}
 
     def is_open(self, day: dt.date) -> bool:
         """Whether it is a business day. A halted day is one."""
-        if day in self._changes:
-            return self._changes[day] != "closed"
-        if day.year not in self._closed:
-            self._closed[day.year] = frozenset(closed_weekdays([day.year]))
-        return day.weekday() < 5 and day not in self._closed[day.year]
+        if (found := self._open.get(day)) is None:
+            if day.year not in self._closed:
+                self._closed[day.year] = frozenset(closed_weekdays([day.year]))
+            found = self._open[day] = day.weekday() < 5 and day not in self._closed[day.year]
+        return found
 
     def is_halted(self, day: dt.date) -> bool:
         return self._changes.get(day) == "halted"

@@ -106,8 +106,9 @@ class Catalogue:
 
     @classmethod
     def joined(cls, parts: Sequence["Catalogue"]) -> "Catalogue":
+        columns = [part.columns for part in parts if len(part)] or [parts[0].columns]
         return cls(
-            np.ascontiguousarray(np.concatenate([part.columns for part in parts], axis=1)),
+            np.ascontiguousarray(np.concatenate(columns, axis=1) if len(columns) > 1 else columns[0]),
             [pair for part in parts for pair in part.superseded],
             [pair for part in parts for pair in part.retracted],
         )

@@ -1,5 +1,6 @@
 """An index's parameters on one day. Their names are those of definition files and `rules_changed`."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 from typing import Any
@@ -52,6 +53,11 @@ _UNIVERSES = _many(values.one_of(UNIVERSES))
 _SECTORS = _many(lambda given: read_sector(values.text(given)))
 _COUNT = values.whole(1, 100_000)
 _RANKINGS = ("float_value", "listed_value", "dividend_yield", "forecast_yield", "traded_value")
+
+
+@functools.lru_cache(maxsize=64)
+def _other_factors(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(name for name in FLOAT_FACTORS if name not in names)
 
 
 @frozen(kw_only=True)
@@ -121,7 +127,7 @@ class Rules:
 
     @property
     def omitted_factors(self) -> tuple[str, ...]:
-        return tuple(name for name in FLOAT_FACTORS if name not in self.float_factors)
+        return _other_factors(self.float_factors)
 
     def changed(self, parameters: Mapping[str, Any]) -> "Rules":
         """These rules with some parameters as they would be written. Refuses with every cause at once."""

@@ -4,6 +4,7 @@ import datetime as dt
 import functools
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from typing import TypeVar, cast
 
@@ -244,7 +245,15 @@ def _ordinal(order: str | None, text: str) -> int:
 def _fixed_point(cells: pl.Series, places: int) -> NDArray[np.int64]:
     """Text to integers by way of polars' decimals, so that no float is involved."""
     units = np.empty(len(cells), np.int64)
-    for start in range(0, len(cells), _BATCH):
+
+    def convert(start: int) -> None:
         decimals = cells.slice(start, _BATCH).cast(pl.Decimal(18, places), strict=False)
         units[start : start + _BATCH] = decimals.to_physical().cast(pl.Int64).fill_null(ABSENT).to_numpy()
+
+    if len(cells) <= _BATCH:
+        convert(0)
+    else:
+        # polars casts on one core, but lets other threads run meanwhile.
+        with ThreadPoolExecutor(pl.thread_pool_size()) as pool:
+            list(pool.map(convert, range(0, len(cells), _BATCH)))
     return units

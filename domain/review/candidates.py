@@ -68,6 +68,8 @@ FIGURES: Mapping[str, Figure] = {
 
 def ranked(candidates: Iterable[Candidate], figure: str) -> list[Candidate]:
     """Highest first. Ties go to the larger issue, then the lower code."""
+    if figure == "float_value":
+        return sorted(candidates, key=lambda c: (-c.size, c.code))
     of = FIGURES[figure]
     return sorted(candidates, key=lambda c: (-of(c), -c.size, c.code))
 
