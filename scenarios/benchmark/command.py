@@ -35,7 +35,7 @@ def benchmark(
     """Measure speed and memory against the targets. Each side of a job runs in a fresh process.
 
     No side's clock includes starting Python or importing; its peak memory includes both. At full size it
-    takes a quarter of an hour and 2 GB of disk. Exit status 1 means that two sides gave different answers.
+    takes about 20 minutes and 3 GB of disk. Exit status 1 means that two sides gave different answers.
 
     Examples:
         kijun run benchmark --peers
