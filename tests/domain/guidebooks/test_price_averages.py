@@ -268,3 +268,10 @@ def test_rules_changed_between_the_weighting_and_base_dates_apply_to_that_review
 def test_any_other_launch_of_an_average_selects_on_its_own_day(launch, fields):
     market = standard_market("2021-12-30", members=None, on=launch, **fields).closes(launch, S21=9000)
     assert selected(market, launch) == codes("S", (1, 19), 21)
+
+
+def test_a_member_from_outside_the_segment_launched_after_the_base_date_takes_one_of_the_eighteen_ranks():
+    market = standard_market(
+        members=None, on="2024-10-01", holdings=dict.fromkeys(codes("S", (11, 29)) | {"X"}, 1)
+    )
+    assert selected(market.issue("X", 10**6, universes=())) == codes("S", (1, 3), (11, 27))

@@ -284,3 +284,14 @@ def test_an_averages_list_outside_the_calendar_keeps_its_constituents_factors():
 
 def test_a_computed_list_does_nothing_to_a_universe():
     assert decided(two_issues(), "A", DAY, "topix", computed=True).replay().members(DAY) == {"A", "B"}
+
+
+def test_a_review_on_its_base_dates_own_prices_gives_no_warning():
+    closes = dict.fromkeys(codes("H", (1, 60)), 1000)
+    assert high_dividend_market().closes(BASE, closes).replay(EFFECTIVE).warnings == []
+
+
+def test_an_averages_review_values_it_at_factor_times_price():
+    market = TinyMarket().issue("A").issue("B", close=500).launch(TOP20, holdings={"A": 1})
+    review = decided(market, ["A", "B"], DAY, TOP20, factors={"A": 1, "B": 6}).replay().review(DAY)
+    assert (review.after, review.turnover) == ({"A": 1000, "B": 3000}, Decimal("0.75"))
