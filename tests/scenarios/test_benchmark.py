@@ -27,7 +27,10 @@ def benchmark(folder, *words):
     )
 
 
-def test_every_job_runs_its_sides_agree_and_its_inputs_are_kept(tmp_path, capsys):
+def test_every_job_runs_its_sides_agree_and_its_inputs_are_kept(tmp_path, capsys, monkeypatch):
+    # Some thirty processes would otherwise each compile numpy.
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+    monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path / "bytecode"))
     assert benchmark(tmp_path) == 0
     shown, said = capsys.readouterr()
     results = [re.split(r"\s{2,}", line) for line in shown.partition("Against the targets")[2].splitlines()]
