@@ -96,3 +96,9 @@ def test_a_books_own_calendar_prevails():
     assert [calendar.is_open(day(date)) for date in dates] == [False, True, True, True, False]
     assert calendar.is_halted(day("2024-06-05"))
     assert calendar.month_end(day("2024-06-01")) == day("2024-06-27")
+
+
+def test_a_month_end_does_not_depend_on_those_asked_for_before():
+    calendar = Calendar()
+    ends = [calendar.month_end(day("2024-06-10"), 1), calendar.month_end(day("2024-05-10"))]
+    assert ends == [day("2024-07-31"), day("2024-05-31")]

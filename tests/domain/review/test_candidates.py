@@ -68,3 +68,25 @@ def test_float_values_are_capped_at_the_weighting_dates_prices():
 def test_listed_value_is_listed_shares_times_price():
     market = TinyMarket().issue("A", 150).issue("B", close=2000, ffw="0.1")
     assert top_one(market, rank_by="listed_value").members(START) == {"B"}
+
+
+def test_a_screen_by_free_float_weight_needs_every_candidates():
+    market = (
+        TinyMarket().issue("A").closes(START, X=1000).add("weights_reported", START, weights={"A": 1, "X": 9})
+    )
+    assert "no free-float weight for X" in top_one(market, min_ffw="0.2").stop().text
+
+
+def test_a_selected_issue_without_shares_cannot_be_capped():
+    run = top_one(TinyMarket().issue("A").issue("X", None), count="none", weighting="float_value", cap=1)
+    assert "no share count for X" in run.stop().text
+
+
+@pytest.mark.parametrize(("among", "member"), [("eligible", "C"), ("universe", "B")])
+def test_an_ineligible_issue_takes_a_place_in_the_buffer_only_when_the_universe_is_ranked(among, member):
+    market = TinyMarket().issue("A", 300).issue("B", 200).issue("C", 100)
+    market.launch(
+        "mine", members="C", definition={"review_months": [7], "count": 1, "buffer": 2, "rank_among": among}
+    )
+    run = market.add("special_alert_designated", "2024-06-28", "A").replay("2024-07-31")
+    assert run.members("2024-07-31") == {member}
