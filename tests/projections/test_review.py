@@ -42,7 +42,8 @@ def correct_dividend(book, code, amount):
 
 def test_every_candidate_has_figures_a_rank_an_outcome_and_a_rule():
     review = reviewed(priced(BASE, EFFECTIVE))
-    assert (review.status, review.preview, review.entry, review.warnings) == ("provisional", False, None, ())
+    assert (review.status, review.preview, review.entry) == ("provisional", False, None)
+    assert ["most constituents" in warning for warning in review.warnings] == [True]  # only H01 trades
     assert (review.base_date, review.announcement_date) == (day(BASE), day("2024-06-21"))
     assert [row.rank for row in review.candidates] == list(range(1, 61))
     assert (outcomes(review, "added"), outcomes(review, "dropped")) == ({"H39"}, {"H51"})
