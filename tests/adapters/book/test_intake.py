@@ -424,3 +424,21 @@ def test_a_close_sent_again_among_finer_ones_is_the_same(book):
 def test_a_split_dated_on_a_weekend_is_not_that_of_the_friday_before(book):
     book.record(split("2024-06-07"))
     assert "has that split on 2024-06-07" in refusal(book, split("2024-06-08"))
+
+
+def test_a_correction_is_tried_out_without_the_fact_that_it_supersedes(book):
+    change = event("shares_changed", code="A", cause="company_split")
+    book.record(change | {"change": -60}, closes(A=1000, B=1000))
+    book.record(change | {"change": -50}, **MEND)
+    assert {row.code: row.index_shares for row in book.constituents("topix", NEXT)} == {"A": 50, "B": 100}
+
+
+def test_a_close_may_be_corrected_back_to_its_first_value(book):
+    for close in (1100, 1300, 1100):
+        book.record(closes(A=close), **MEND)
+    assert last(book) == "1050.00"
+
+
+def test_one_batch_cannot_launch_an_index_twice(book):
+    launches = [event("index_launched", date, index="topix-ex-financials") for date in (START, NEXT)]
+    assert "already launched on 2024-06-03 (in this batch)" in refusal(book, *launches)
