@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from ...domain.dates import TOKYO
 from .. import formats
 from .terminal import printable
 
-_TOKYO = dt.timezone(dt.timedelta(hours=9))
 # Numbers that are typed back into commands take no separators.
 _LABELS = ("position", "entry", "year")
 _NUMBERS = (Decimal, int, float)
@@ -60,7 +60,7 @@ def text(value: object) -> str:
     if isinstance(value, str):
         return printable(value)
     if isinstance(value, dt.datetime):
-        return value.astimezone(_TOKYO).isoformat(timespec="seconds")
+        return value.astimezone(TOKYO).isoformat(timespec="seconds")
     if isinstance(value, bool):
         return "yes" if value else "no"
     return printable(formats.text(value))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from ...adapters.cli.options import SHOWING, Showing
+from ...adapters.cli.options import SHOWING, Showing, whole
 from ...domain.errors import Refused
 
 # Beyond this the service's own limit on waiting requests turns some away.
@@ -13,8 +13,8 @@ _MOST_CLIENTS = 200
 
 def load(
     *,
-    clients: Annotated[int, Parameter(metavar="NUMBER", help="By default 32.")] = 32,
-    seconds: Annotated[int, Parameter(metavar="NUMBER", help="By default 60.")] = 60,
+    clients: Annotated[int, Parameter(metavar="NUMBER", converter=whole, help="By default 32.")] = 32,
+    seconds: Annotated[int, Parameter(metavar="NUMBER", converter=whole, help="By default 60.")] = 60,
     showing: Showing = SHOWING,
 ) -> int:
     """Start the service on a made-up book, and let many clients read and write at once on loopback.

@@ -2,14 +2,14 @@
 
 import os
 import sys
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 from cyclopts import Parameter
 
 from ....domain.errors import Refused
-from ..options import READING, Reading
+from ... import extras
+from ..options import READING, Reading, whole
 
 
 def serve(
@@ -18,7 +18,7 @@ def serve(
         str, Parameter(metavar="ADDRESS", help="By default 127.0.0.1. Any other needs a token.")
     ] = "127.0.0.1",
     port: Annotated[
-        int, Parameter(metavar="NUMBER", help="By default 8000. 0 takes any that is free.")
+        int, Parameter(metavar="NUMBER", converter=whole, help="By default 8000. 0 takes any that is free.")
     ] = 8000,
     write: Annotated[
         bool, Parameter(help="Take appends and ticks from those whose token may write.")
@@ -40,8 +40,7 @@ def serve(
         kijun serve
         kijun serve --port 8080 --write --tokens-file tokens.txt
     """
-    if not (find_spec("litestar") and find_spec("uvicorn")):
-        raise Refused("kijun serve needs the serve extra: pip install 'kijun[serve]'")
+    extras.require("serve", "kijun serve")
     from ...service.access import VARIABLE, Access, read_tokens  # slow to load
     from ...service.server import Server, logging_as_json
 

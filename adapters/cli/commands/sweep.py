@@ -4,7 +4,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from ..options import ASKING, Asking, End, Index, Start, Variant
+from ..options import ASKING, Asking, End, Index, Start, Variant, whole
 
 
 def sweep(
@@ -16,7 +16,8 @@ def sweep(
     end: End = None,
     variant: Variant = "price",
     workers: Annotated[
-        int | None, Parameter(metavar="N", help="How many processes. By default, one for each core.")
+        int | None,
+        Parameter(metavar="N", converter=whole, help="How many processes. By default, one for each core."),
     ] = None,
     scheduler: Annotated[
         str | None,

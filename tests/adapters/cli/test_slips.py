@@ -147,3 +147,16 @@ def test_text_is_not_written_under_another_formats_name(kijun, book, folder, lin
 )
 def test_a_missing_or_mistaken_option_is_answered_with_the_right_one(kijun, line, advice):
     assert advice in kijun(line, 2).err
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "serve --port 80.6",
+        "sweep caps.toml topix --workers 1.5",
+        "run load --clients 0.4",
+        "run load --seconds 0.4",
+    ],
+)
+def test_no_count_is_rounded(kijun, line):
+    assert "not a whole number" in kijun(line, 2).err

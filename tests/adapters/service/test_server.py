@@ -85,7 +85,7 @@ def test_it_says_why_it_cannot_start(service, recorded, capsys, monkeypatch, opt
 def test_without_its_extra_it_says_what_to_install(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "litestar", None)
     assert main(["serve"]) == 2
-    assert "kijun[serve]" in capsys.readouterr().err
+    assert "needs the serve extra: pip install 'litestar" in capsys.readouterr().err
 
 
 def test_a_book_that_does_not_exist_yet_takes_its_first_entry(tmp_path):
