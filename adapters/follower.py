@@ -16,7 +16,7 @@ from ..projections.forks import fork_warnings
 from ..projections.history import History
 from ..projections.levels import Level
 from ..projections.questions import AtClose
-from .book import Book
+from .book import Book, reader_of
 from .logs import log
 from .store.location import Server, locate, require_postgres
 from .store.sqlite import SQLiteTables
@@ -44,7 +44,7 @@ class Follower:
     def __init__(self, book: Book, location: str | os.PathLike[str]) -> None:
         if not isinstance(book, Book):
             raise Refused(f"a follower takes a book from Book.open, not a {type(book).__name__}")
-        self._reader, self._tables = book._reader, _tables_at(location)
+        self._reader, self._tables = reader_of(book), _tables_at(location)
         self._stopped = threading.Event()
 
     def catch_up(self) -> int:

@@ -73,9 +73,9 @@ def business_day(timeline: Timeline, index: str, on: dt.date) -> tuple[dt.date, 
     return day, closed + unpriced(timeline, [day])
 
 
-def at_close(history: History, index: str, on: dt.date, *, traced: bool = False) -> AtClose:
+def at_close(history: History, index: str, on: dt.date) -> AtClose:
     date, warnings = business_day(history.timeline, index, on)
-    replay = history.replay(date, only=[index], traced=[index] * traced)
+    replay = history.replay(date, only=[index])
     (day,) = replay.days(date)
     found = replay.state.indices[index]
     if found.stop:

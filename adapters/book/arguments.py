@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import TypeVar
 
 from ...domain import values
+from ...domain.dates import TOKYO
 from ...domain.errors import Refused
 
 _T = TypeVar("_T")
@@ -16,8 +17,6 @@ Date = dt.date | str
 Number = Decimal | int | str
 # A position, a time with its zone, or a date, which means the end of that day in Tokyo. None is now.
 KnownAt = int | dt.datetime | dt.date | str | None
-
-TOKYO = dt.timezone(dt.timedelta(hours=9), "JST")
 
 
 def read(what: str, reader: Callable[[object], _T], given: object) -> _T:

@@ -258,6 +258,11 @@ class Questions:
         return self._reader.history(arguments.known_at(known_at))
 
 
+def reader_of(book: Questions) -> Reader:
+    """For kijun's other adapters. As a method it would be part of the public API."""
+    return book._reader
+
+
 def _period(start: Date | None, end: Date | None) -> tuple[dt.date | None, dt.date | None]:
     return arguments.optional_date(start), arguments.optional_date(end)
 

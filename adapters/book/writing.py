@@ -81,8 +81,13 @@ class Writer:
         planned = plan(history)
         try:
             if not act.dry_run:
-                terms = {"reason": act.reason, "idempotency_key": act.idempotency_key}
-                head = journal.append(planned.drafts, after=head, recorded_by=act.user, now=None, **terms)
+                head = journal.append(
+                    planned.drafts,
+                    after=head,
+                    recorded_by=act.user,
+                    reason=act.reason,
+                    idempotency_key=act.idempotency_key,
+                )
         except PositionConflict:
             return None
         return Receipt(

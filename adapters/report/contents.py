@@ -14,7 +14,7 @@ from ...projections.corrections import Correction
 from ...projections.journal import lines
 from ...projections.levels import VARIANTS, Level, Stopped
 from ...projections.table import Table
-from ..book import Book, arguments, searching
+from ..book import Book, arguments, reader_of, searching
 from ..book.arguments import Date, KnownAt
 from . import packing
 
@@ -185,11 +185,11 @@ def _hold_entries(report: _Report) -> None:
     cited = list(dict.fromkeys(at for answer in report.answers.values() for at in packing.cited(answer)))
     # A what-if numbers its own events past the book's end.
     cited = [position for position in cited if position <= report.position]
-    entries = []
-    for entry in searching.entries(report.book._reader.journal, sorted(cited[:ENTRIES])):
+    reader, entries = reader_of(report.book), []
+    for entry in searching.entries(reader.journal, sorted(cited[:ENTRIES])):
         report.answers[f"journal/{entry.position}"] = packing.packed_entry(entry)
         entries.append(entry)
-    report.hold("journal", lines(report.book._history(report.position).timeline, entries))
+    report.hold("journal", lines(reader.history(report.position).timeline, entries))
     count = "every one" if len(cited) <= ENTRIES else f"{ENTRIES:,}"
     report.contents.append(
         f"{count} of the {len(cited):,} journal entries that these cite, "

@@ -10,7 +10,7 @@ from ...domain.entries import Entry
 from ...domain.errors import Refused
 from ...projections.table import Table
 from .. import formats
-from ..book import Book
+from ..book import Book, reader_of
 from ..documents import encoded
 from . import spans
 from .access import Access
@@ -30,7 +30,7 @@ class Desk:
 
     def entries(self, after: int, through: int) -> list[Entry]:
         """`Book.entries` reads hundreds ahead, and each may be a whole market's prices."""
-        return list(self.book._reader.journal.entries(after, through))
+        return list(reader_of(self.book).journal.entries(after, through))
 
     async def answer(self, lane: Lane, job: Callable[[], object], format: str = "json") -> Answer:
         """Writing thousands of rows takes time too, so it is done in the job's thread."""

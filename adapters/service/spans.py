@@ -11,14 +11,14 @@ from ...domain.event_format import DATE_FIELDS
 from ...domain.timeline import Timeline
 from ...domain.whatif.edits import read_edits
 from ...projections.questions import span
-from ..book import Book, arguments
+from ..book import Book, arguments, reader_of
 from . import limits
 
 _BEYOND = dt.timedelta(days=limits.DAYS_BEYOND_PRICES)
 
 
 def timeline(book: Book, known_at: str | None) -> Timeline:
-    return book._history(known_at).timeline
+    return reader_of(book).history(arguments.known_at(known_at)).timeline
 
 
 def day(book: Book, on: str | None, known_at: str | None) -> dt.date:
