@@ -62,7 +62,11 @@ class Questions:
     ) -> Table[levels.Level]:
         """Each business day's levels. Raises `Stopped` if an input is missing from some day on."""
         history, of = self._history(known_at), levels.published_levels if as_published else levels.levels
-        return _stamped(of(history, arguments.index(index), *_period(start, end)), history)
+        try:
+            return _stamped(of(history, arguments.index(index), *_period(start, end)), history)
+        except levels.Stopped as stopped:
+            stopped.levels = _stamped(stopped.levels, history)
+            raise
 
     @uncollected
     def constituents(

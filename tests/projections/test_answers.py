@@ -121,6 +121,7 @@ def test_levels_stop_before_a_review_that_lacks_its_inputs():
             book.levels("liquid")
         assert stopped.value.levels[-1].date == day("2024-07-30")
         assert book.levels("liquid", end="2024-07-30") == stopped.value.levels
+        assert stopped.value.levels.position == book.head().position
 
 
 def test_the_log_filters_and_says_what_ended_an_entry(book):
