@@ -1,9 +1,12 @@
 """Failures as data: what was refused, where it stood and why."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from attrs import frozen
+
+_T = TypeVar("_T")
 
 
 @frozen
@@ -55,5 +58,11 @@ def counted(count: int, noun: str) -> str:
 def some(words: Iterable[str], most: int = 8) -> str:
     """A list short enough for a message."""
     ordered = sorted(words)
-    rest = f" and {len(ordered) - most} more" if len(ordered) > most else ""
+    rest = f" and {len(ordered) - most:,} more" if len(ordered) > most else ""
     return ", ".join(ordered[:most]) + rest
+
+
+def few(lines: Sequence[_T], most: int, what: str) -> list[_T | str]:
+    """The first lines and a count of the rest. Cutting them again changes nothing."""
+    rest = len(lines) - most
+    return [*lines[:most], f"and {rest:,} more {what}"] if rest > 1 else [*lines]

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from ..domain import events as ev
 from ..domain.calendar import DAY
-from ..domain.errors import Refused, nearest, some
+from ..domain.errors import Refused, few, nearest, some
 from ..domain.guidebooks import BUILT_IN, definition_of
 from ..domain.index.state import Index
 from ..domain.market.moves import Notice
@@ -124,16 +124,11 @@ def warnings_of(notices: Iterable[Notice], index: str | None = None) -> tuple[st
         if index is None or notice.index in (None, index):
             entry = f" (entry {notice.position})" if notice.position else ""
             days.setdefault(notice.text + entry, set()).add(notice.date)
-    return _few([f"{_span(dates)}: {text}" for text, dates in days.items()])
+    return tuple(few([f"{_span(dates)}: {text}" for text, dates in days.items()], _MOST_WARNINGS, "warnings"))
 
 
 def _span(days: Collection[dt.date]) -> str:
     return f"{len(days):,} days from {min(days)} to {max(days)}" if len(days) > 1 else str(min(days))
-
-
-def _few(texts: Collection[str]) -> tuple[str, ...]:
-    rest = len(texts) - _MOST_WARNINGS
-    return (*list(texts)[:_MOST_WARNINGS], f"and {rest:,} more warnings") if rest > 1 else tuple(texts)
 
 
 def _refuse_before(launch: ev.IndexLaunched, day: dt.date | None) -> None:

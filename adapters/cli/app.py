@@ -9,7 +9,7 @@ from functools import partial
 
 from cyclopts import App, CycloptsError, Group, MissingArgumentError, Parameter, UnknownOptionError
 
-from ...domain.errors import KijunError, Refused, nearest
+from ...domain.errors import KijunError, Refused, few, nearest
 from ...domain.version import ENGINE
 from ..logs import log
 from . import terminal
@@ -157,10 +157,8 @@ def _epilogue(examples: Sequence[str]) -> str:
 
 def _report(error: Exception) -> None:
     if isinstance(error, Refused):
-        for problem in error.problems[:_MOST_PROBLEMS]:
+        for problem in few(error.problems, _MOST_PROBLEMS, "problems"):
             terminal.error(str(problem))
-        if (more := len(error.problems) - _MOST_PROBLEMS) > 0:
-            terminal.error(f"and {more:,} more")
     elif isinstance(error, KijunError):
         terminal.error(str(error))
     elif isinstance(error, OSError):

@@ -5,7 +5,7 @@ from collections import Counter
 from attrs import Factory, define
 
 from ..entries import Draft
-from ..errors import Problem, Refused
+from ..errors import Problem, Refused, few
 
 RECORDED = "already in the book"
 REPEATED = "given more than once"
@@ -36,9 +36,10 @@ class Sifting:
 
     def raise_if_refused(self) -> None:
         if self.problems:
-            problems = sorted(dict.fromkeys(self.problems), key=lambda p: (p.source or "", p.line or 0))
-            rest = len(problems) - _MOST_PROBLEMS
-            raise Refused(*problems[:_MOST_PROBLEMS], *[f"and {rest:,} more problems"] * (rest > 0))
+            problems = sorted(
+                dict.fromkeys(self.problems), key=lambda p: (p.source or "", not p.line, p.line or 0)
+            )
+            raise Refused(*few(problems, _MOST_PROBLEMS, "problems"))
 
 
 def place_of(draft: Draft) -> str:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from attrs import evolve
 
-from ...domain.errors import Refused, some
+from ...domain.errors import Refused, few, some
 from ...domain.index.records import Close
 from ...domain.numbers import ZERO, exact, half_up, round_level
 from ...domain.timeline import Timeline
@@ -180,10 +180,7 @@ def _warnings(book: Timeline, alternate: Alternate, found: Paths, index: str) ->
     concerned = {touch.label for touch in alternate.touches if touch.concerns(index)}
     elsewhere = (touch.label for touch in alternate.touches if touch.label not in concerned)
     texts = [*(f"{label} does not touch {index}" for label in elsewhere), *caveats(book, alternate, index)]
-    texts = list(dict.fromkeys(texts))
-    yield from texts[:_MOST_CAVEATS]
-    if len(texts) > _MOST_CAVEATS:
-        yield f"and {len(texts) - _MOST_CAVEATS:,} more warnings about the edits"
+    yield from few(list(dict.fromkeys(texts)), _MOST_CAVEATS, "warnings about the edits")
     said = {(notice.date, notice.text) for notice in found.actual.notices}
     labels = {touch.position: f" ({touch.label})" for touch in alternate.touches if touch.added}
     new = [

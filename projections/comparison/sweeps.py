@@ -5,7 +5,7 @@ from typing import Any, Self
 
 from attrs import frozen
 
-from ...domain.errors import Refused
+from ...domain.errors import Refused, few
 from ...domain.whatif import Variant
 from ..table import Table
 from .results import Comparison
@@ -84,5 +84,4 @@ def _gathered(said: Sequence[tuple[str, str]], everyone: int) -> list[str]:
         else f"{about[0]}{f' and {len(about) - 1:,} more' * (len(about) > 1)}: {text}"
         for text, about in names.items()
     ]
-    rest = len(texts) - _MOST_SAID
-    return [*texts[:_MOST_SAID], f"and {rest:,} more"] if rest > 0 else texts
+    return few(texts, _MOST_SAID, "messages")

@@ -160,3 +160,15 @@ def test_a_missing_or_mistaken_option_is_answered_with_the_right_one(kijun, line
 )
 def test_no_count_is_rounded(kijun, line):
     assert "not a whole number" in kijun(line, 2).err
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "last"),
+    [
+        ("type,date,code,old,new", "split,2024-06-03,{},1,2", "error: and 300 more problems"),
+        ("date,code,close", "2024-06-03,{},dear", "error: bad.csv: and 400 more problems"),
+    ],
+)
+def test_a_long_refusal_ends_by_counting_the_rest(kijun, folder, header, row, last):
+    (folder / "bad.csv").write_text("\n".join([header, *map(row.format, range(1001, 1501))]))
+    assert kijun("import bad.csv", 2).err.splitlines()[-1] == last
