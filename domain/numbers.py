@@ -82,3 +82,13 @@ def plain(value: Decimal) -> Decimal:
 def shown(value: Decimal) -> Decimal:
     """A figure for a table: 24 significant digits, written plainly."""
     return plain(_SHOWN.plus(value))
+
+
+def figure(value: Decimal) -> Decimal:
+    """A weight, a yield or points for a table: 12 decimals, written plainly."""
+    return plain(value.quantize(AMOUNT_STEP, context=CONTEXT))
+
+
+def basis_points(fraction: Decimal) -> Decimal:
+    """To a hundredth of one, half up, and never minus zero."""
+    return CONTEXT.plus(half_up(CONTEXT.multiply(fraction, 10_000), _POINT))

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ..domain.errors import counted
-from ..domain.numbers import AMOUNT_STEP, ZERO, exact, plain, shown
+from ..domain.numbers import ZERO, exact, figure, shown
 from .history import History
 from .questions import AtClose, at_close, nominal_scale, title_of
 from .table import Table
@@ -43,7 +43,7 @@ def rows_of(close: AtClose) -> list[Constituent]:
     index, market, rows = close.index, close.market, []
     for code, shares in index.basket.shares.items():
         price = market.prices.price(code) or ZERO
-        weight = plain((shares * price / index.market_value).quantize(AMOUNT_STEP))
+        weight = figure(shares * price / index.market_value)
         factor = shown(index.constituents[code].factor)
         rows.append(Constituent(code, market.issues[code].name, shown(shares), factor, shown(price), weight))
     return sorted(rows, key=lambda row: (-row.weight, row.code))

@@ -11,7 +11,7 @@ from ..domain.events import PricesRecorded
 from ..domain.index.records import Paid
 from ..domain.index.state import Index
 from ..domain.market.state import Market
-from ..domain.numbers import AMOUNT_STEP, ZERO, plain, shown
+from ..domain.numbers import ZERO, figure, plain, shown
 from ..domain.replay import Day
 from ..domain.sectors import sector_name
 
@@ -72,10 +72,6 @@ def opening_of(index: Index, market: Market, variant: int) -> Opening:
     shares = dict(index.basket.shares)
     prices = {code: market.prices.price(code) for code in shares}
     return Opening(shares, prices, index.divisors[variant] if index.divisors else None)
-
-
-def figure(value: Decimal) -> Decimal:
-    return plain(value.quantize(AMOUNT_STEP))
 
 
 def total(figures: Iterator[Decimal]) -> Decimal:

@@ -14,7 +14,7 @@ from .history import History
 from .levels import VARIANTS
 from .publication import fixed_forward, levels_by_day, variants_of
 from .questions import launch_of
-from .reconciliation import basis_points
+from .reconciliation import difference_bp
 from .table import Table
 
 _MOST_ENTRIES = 20
@@ -93,7 +93,7 @@ def _rows(
         entries = tuple(sorted(causes[cell])[-_MOST_ENTRIES:])
         for variant, published, corrected, stands in zip(*sides, strict=True):
             if not published == corrected == stands:
-                bp = None if corrected is None else basis_points(corrected, published)
+                bp = None if corrected is None else difference_bp(corrected, published)
                 status = (
                     "restated" if stands == corrected else "fixed forward" if cell[0] in left else "pending"
                 )

@@ -15,7 +15,7 @@ from attrs import evolve, frozen
 
 from ..domain.errors import Refused
 from ..domain.index.records import Close, Settlement
-from ..domain.numbers import ZERO, exact, plain, shown
+from ..domain.numbers import ZERO, exact, figure, plain, shown
 from ..domain.replay import Day
 from ..domain.timeline import Timeline
 from . import adjustments
@@ -28,7 +28,6 @@ from .contributions import (
     by_issue,
     by_sector,
     dividend_of,
-    figure,
     opening_of,
     price_sources,
     total,

@@ -6,13 +6,11 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from ..domain.errors import Refused, counted, some
-from ..domain.numbers import exact, half_up
+from ..domain.numbers import basis_points, exact
 from .history import History
 from .levels import VARIANTS, levels
 from .questions import no_dividends, span
 from .table import Table
-
-_HUNDREDTH = Decimal("0.01")
 
 
 class Difference(NamedTuple):
@@ -25,9 +23,9 @@ class Difference(NamedTuple):
 
 
 @exact
-def basis_points(level: Decimal, against: Decimal) -> Decimal:
-    """How far a level is from another, to a hundredth of a basis point."""
-    return half_up((level / against - 1) * 10_000, _HUNDREDTH) + 0 if against else Decimal(0)
+def difference_bp(level: Decimal, against: Decimal) -> Decimal:
+    """How far a level is from another, in basis points."""
+    return basis_points(level / against - 1) if against else Decimal(0)
 
 
 @exact
@@ -42,7 +40,7 @@ def reconcile(
         if date in series:
             level, theirs = Decimal(variants[variant]), series[date]
             within = abs(level - theirs) * 10_000 <= tolerance_bp * theirs
-            rows.append(Difference(date, level, theirs, level - theirs, basis_points(level, theirs), within))
+            rows.append(Difference(date, level, theirs, level - theirs, difference_bp(level, theirs), within))
     if not (ours and rows):
         covers = f"runs from {min(series)} to {max(series)}" if series else "is empty"
         raise Refused(

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from attrs import frozen
 
-from ..domain.numbers import exact
+from ..domain.numbers import exact, figure
 from ..domain.review.candidates import dividend_year
 from .history import History
 from .questions import title_of
@@ -20,7 +20,6 @@ from .review_rows import (
     Weight,
     candidate_row,
     disagreement_rows,
-    figure,
     margin_rows,
     nearness,
     weight_rows,

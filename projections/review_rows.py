@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..domain.numbers import AMOUNT_STEP, ZERO, plain, shown
+from ..domain.numbers import ZERO, figure, plain, shown
 from ..domain.review import margins, outcome
 from .review_days import Found
 from .review_outcomes import outcome_of, rule_of
@@ -77,10 +77,6 @@ class Disagreement(NamedTuple):
     recorded: str
     by_rules: str
     rule: str
-
-
-def figure(value: Decimal) -> Decimal:
-    return plain(value.quantize(AMOUNT_STEP))
 
 
 def candidate_row(found: Found, code: str, reasons: Mapping[str, str]) -> Candidate:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..domain.numbers import AMOUNT_STEP, ZERO, exact, plain
+from ..domain.numbers import ZERO, exact, figure
 from ..domain.sectors import SECTORS, sector_name
 from .history import History
 from .questions import at_close, title_of
@@ -35,7 +35,7 @@ def sectors(history: History, index: str, on: dt.date) -> Table[SectorWeight]:
             name=sector_name(sector),
             japanese_name=SECTORS[sector][0] if sector else None,
             constituents=len(held),
-            weight=plain((sum(held, ZERO) / close.index.market_value).quantize(AMOUNT_STEP)),
+            weight=figure(sum(held, ZERO) / close.index.market_value),
         )
         for sector, held in values.items()
     ]

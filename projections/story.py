@@ -12,7 +12,7 @@ from ..domain.calendar import DAY
 from ..domain.errors import Refused
 from ..domain.index.state import Basis, Index
 from ..domain.market.issue import FLOAT_FACTORS
-from ..domain.numbers import AMOUNT_STEP, ONE, ZERO, exact, plain, shown
+from ..domain.numbers import ONE, ZERO, exact, figure, plain, shown
 from ..domain.replay import Replay
 from ..domain.review.outcome import Review
 from . import adjustments, reasons
@@ -100,7 +100,7 @@ def story(history: History, name: str, code: str, on: dt.date) -> Story:
         constituent=bool(shares),
         index_shares=shown(shares),
         price=price and shown(price),
-        weight=plain((shares * (price or ZERO) / index.market_value).quantize(AMOUNT_STEP)),
+        weight=figure(shares * (price or ZERO) / index.market_value),
         reasons=Table(Reason._fields, why, title="Reasons"),
         shares=Table(
             Step._fields, _steps(index, dossier, review, changes) if shares else (), title="Index shares"

@@ -4,7 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from typing import NamedTuple
 
-from ..domain.numbers import AMOUNT_STEP, exact, plain
+from ..domain.numbers import exact, figure
 from .history import History
 from .questions import span, title_of
 from .table import Table
@@ -21,7 +21,7 @@ class Turnover(NamedTuple):
 def turnover(history: History, index: str, start: dt.date | None, end: dt.date | None) -> Table[Turnover]:
     days = history.summaries(*span(history.timeline, index, start, end), only=[index])
     rows = [
-        Turnover(day.date, plain(close.turnover.quantize(AMOUNT_STEP)))
+        Turnover(day.date, figure(close.turnover))
         for day in days
         if (close := day.closes.get(index)) and close.turnover is not None
     ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ...domain.errors import some
 from ...domain.event_format import event_fields
 from ...domain.events import Event
-from ...domain.numbers import ZERO, exact, half_up, plain
+from ...domain.numbers import ZERO, basis_points, exact, half_up, plain
 
 SERIOUS_BP = 1
 _HUNDREDTH = Decimal("0.01")
@@ -58,7 +58,7 @@ def fault(
     serious: bool = False,
 ) -> Fault:
     ordered = sorted(errors.items(), key=lambda item: (-abs(item[1]), item[0]))
-    effects = Effects({name: half_up(error * 10_000, _HUNDREDTH) + 0 for name, error in ordered})
+    effects = Effects({name: basis_points(error) for name, error in ordered})
     line = line_of(mend) if mend else None
     return Fault(date, code, kind, serious, next(iter(effects.values()), None), effects, detail, line)
 

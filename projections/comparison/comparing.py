@@ -8,7 +8,7 @@ from attrs import evolve
 
 from ...domain.errors import Refused, few, some
 from ...domain.index.records import Close
-from ...domain.numbers import ZERO, exact, half_up, round_level
+from ...domain.numbers import basis_points, exact, round_level
 from ...domain.timeline import Timeline
 from ...domain.whatif import Alternate, Edits
 from ..forks import fork_warnings
@@ -23,7 +23,6 @@ from .paths import Path, Paths, members_on, paths
 from .results import Comparison, Edited, Pair, Parting, Reviewed, Statistic
 from .statistics import Levels, rounded, statistics
 
-_BASIS_POINT_STEP = Decimal("0.01")
 _MOST_CAVEATS = 20
 _PRICE, _TOTAL_RETURN = 0, 1
 
@@ -115,8 +114,7 @@ def _level(close: Close, variant: int) -> Decimal:
 def _pair(day: dt.date, actual: Decimal | None, whatif: Decimal | None) -> Pair:
     if not actual or whatif is None:
         return Pair(day, actual, whatif, None)
-    difference = half_up((whatif - actual) * 10_000 / actual, _BASIS_POINT_STEP)
-    return Pair(day, actual, whatif, difference or ZERO * _BASIS_POINT_STEP)
+    return Pair(day, actual, whatif, basis_points(whatif / actual - 1))
 
 
 def _parted(found: Paths, since: dt.date, variant: int) -> dt.date | None:

@@ -2,7 +2,7 @@ from decimal import Decimal, localcontext
 
 import pytest
 
-from kijun.domain.numbers import CONTEXT, exact, plain, round_divisor, round_level, shown
+from kijun.domain.numbers import CONTEXT, basis_points, exact, plain, round_divisor, round_level, shown
 
 
 @pytest.mark.parametrize(
@@ -31,3 +31,10 @@ def test_our_arithmetic_ignores_the_hosts_precision():
         third = exact(lambda top, bottom: top / bottom)(Decimal(1), bottom=3)
         assert (str(third), str(shown(third))) == ("0." + "3" * 90, "0." + "3" * 24)
         assert str(Decimal(1) / 3) == "0.333"
+
+
+@pytest.mark.parametrize(
+    ("fraction", "points"), [("0.0123455", "123.46"), ("-0.0000005", "-0.01"), ("-0.0000004", "0.00")]
+)
+def test_basis_points_round_half_up_and_never_to_minus_zero(fraction, points):
+    assert str(basis_points(Decimal(fraction))) == points
