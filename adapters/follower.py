@@ -16,9 +16,10 @@ from ..projections.forks import fork_warnings
 from ..projections.history import History
 from ..projections.levels import Level
 from ..projections.questions import AtClose
+from . import extras
 from .book import Book, reader_of
 from .logs import log
-from .store.location import Server, locate, require_postgres
+from .store.location import Server, locate
 from .store.sqlite import SQLiteTables
 from .store.tracking import Contents, Kind, Layout, TrackedTables
 
@@ -99,7 +100,7 @@ class Follower:
 def _tables_at(location: str | os.PathLike[str]) -> TrackedTables:
     place = locate(location)
     if isinstance(place, Server):
-        require_postgres()
+        extras.require("postgres", "PostgreSQL")
         from .store.postgres import PostgresTables
 
         return PostgresTables(place)

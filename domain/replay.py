@@ -79,11 +79,6 @@ class Replay:
         while (day := self.open_next(through)) is not None:
             yield self.close(day)
 
-    def run(self, through: dt.date) -> State:
-        for _ in self.days(through):
-            pass
-        return self.state
-
     @exact
     def open_next(self, through: dt.date) -> Day | None:
         """Take the next business day up to its open: adjustments applied, reference prices set."""

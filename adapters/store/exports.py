@@ -109,16 +109,6 @@ class Export:
         return next(self.after(position - 1)).state[:HASH_BYTES].decode() if position else GENESIS
 
 
-def is_export(path: Path) -> bool:
-    """Whether a file starts as an export does. One that cannot be read does not."""
-    try:
-        with _opened(path) as file:
-            start = file.read(200).removeprefix(codecs.BOM_UTF8).replace(b"\0", b"")
-    except (OSError, EOFError, zlib.error):
-        return False
-    return re.match(rb'(\xff\xfe|\xfe\xff)?\s*\{\s*"kijun_export"\s*:', start) is not None
-
-
 @contextmanager
 def read(path: Path, chain: Chain) -> Iterator[Export]:
     """Check a whole export before any of it is stored. Refuses at the first line that breaks the chain."""

@@ -12,13 +12,14 @@ from eventsourcing.persistence import StoredEvent
 from ...domain.entries import Draft, Entry
 from ...domain.errors import PositionConflict, Refused
 from ...domain.events import Event
+from .. import extras
 from ..logs import log
 from . import exports
 from .application import STREAM, JournalApplication, JournalRecorder
 from .batches import Batch, utc
 from .chain import GENESIS, Chain, Damage, Head, Provenance, cut_short
 from .failures import damaged
-from .location import File, Server, locate, require_postgres
+from .location import File, Server, locate
 from .pages import Page, decoding, read_events, read_page
 from .sqlite import SQLiteJournal
 from .subscription import Subscription
@@ -43,7 +44,7 @@ class Journal:
         """Open a path, `:memory:` or a postgresql:// URL. A new book is created by its first append."""
         place = locate(location)
         if isinstance(place, Server):
-            require_postgres()
+            extras.require("postgres", "PostgreSQL")
             from .postgres import PostgresJournal
 
             journal = cls(place, PostgresJournal(place, read_only=read_only), read_only=read_only)

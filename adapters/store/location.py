@@ -2,7 +2,6 @@
 
 import os
 import re
-from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -80,9 +79,3 @@ def _server(text: str, scheme: str) -> Server:
 
     shown = url(login and login.partition(":")[0], [o for name, o in options if name in _SHOWN_OPTIONS])
     return Server(shown, schema, url(login, [option for name, option in options if name != "schema"]))
-
-
-def require_postgres() -> None:
-    """Refuse, saying what to install, where the driver is missing."""
-    if not (find_spec("psycopg") and find_spec("psycopg_pool")):
-        raise Refused("PostgreSQL needs the postgres extra: pip install 'kijun[postgres]'")

@@ -7,7 +7,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ...adapters.cli import output, terminal
-from ...adapters.cli.options import LOGGING, Logging
+from ...adapters.cli.options import LOGGING, Logging, whole
 from ...domain.errors import Refused, nearest
 from ...projections.table import Table
 from .inputs import Inputs
@@ -27,9 +27,15 @@ def benchmark(
         bool,
         Parameter(help="Download py-beacon, vectorbt and pandas into the folder, if they are not there."),
     ] = False,
-    issues: Annotated[int, Parameter(help="The market's size, 100 to 16,000. Default: 4,000.")] = _ISSUES,
-    days: Annotated[int, Parameter(help="Its business days, 20 to 2,600. Default: 2,500.")] = _DAYS,
-    repeats: Annotated[int, Parameter(help="Runs of each side, of which the median counts. Default: 3.")] = 3,
+    issues: Annotated[
+        int, Parameter(converter=whole, help="The market's size, 100 to 16,000. Default: 4,000.")
+    ] = _ISSUES,
+    days: Annotated[
+        int, Parameter(converter=whole, help="Its business days, 20 to 2,600. Default: 2,500.")
+    ] = _DAYS,
+    repeats: Annotated[
+        int, Parameter(converter=whole, help="Runs of each side, of which the median counts. Default: 3.")
+    ] = 3,
     logging: Logging = LOGGING,
 ) -> int:
     """Measure speed and memory against the targets. Each side of a job runs in a fresh process.

@@ -156,6 +156,7 @@ def test_a_missing_or_mistaken_option_is_answered_with_the_right_one(kijun, line
         "sweep caps.toml topix --workers 1.5",
         "run load --clients 0.4",
         "run load --seconds 0.4",
+        "run benchmark --repeats 0.4",
     ],
 )
 def test_no_count_is_rounded(kijun, line):

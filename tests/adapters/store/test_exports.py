@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from kijun.adapters.store import Journal, exports, is_export
+from kijun.adapters.store import Journal, exports
 from kijun.domain import events as ev
 from kijun.domain.entries import Draft, Source
 from kijun.domain.errors import Refused
@@ -72,7 +72,6 @@ def test_a_journal_with_other_entries_refuses_a_restore(original, journal, save)
 )
 def test_an_export_restores_however_it_was_saved(original, save, encode):
     path = save(original.export(), encode)
-    assert is_export(path)
     with Journal.open(":memory:") as copy:
         assert (copy.restore(path), copy.head()) == (4, original.head())
 
@@ -122,8 +121,3 @@ def test_a_file_that_cannot_be_read_to_its_end_is_refused(original, save, tmp_pa
         monkeypatch.setattr(exports, "MAX_LINE", 150)
         with pytest.raises(Refused, match=":2: a line is limited to 150"):
             copy.restore(save(original.export()))
-
-
-def test_other_files_are_not_taken_for_exports(save, tmp_path):
-    assert not is_export(save(['{"type": "listed", "name": "kijun_export"}']))
-    assert not is_export(tmp_path / "missing")

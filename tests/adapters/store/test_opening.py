@@ -166,7 +166,7 @@ try:
 except Exception as error:
     print(error)
 """
-    assert python(code).stdout == "0\nPostgreSQL needs the postgres extra: pip install 'kijun[postgres]'\n"
+    assert python(code).stdout.startswith("0\nPostgreSQL needs the postgres extra: pip install 'psycopg[")
 
 
 def test_a_role_that_may_only_select_and_insert_can_keep_a_book(postgres, postgres_url):
