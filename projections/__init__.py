@@ -1,1 +1,1 @@
-"""What a replay yields: levels, constituents, adjustments, explanations, audits, comparisons."""
+"""The answers to questions, each read off a replay. No I/O, no clock."""

@@ -154,7 +154,9 @@ class Journal:
     def subscribe(self, after: int = 0, *, timeout: float | None = None) -> Subscription:
         """The entries after a position, then new ones as they come, until `timeout` seconds bring none."""
         _check_position(after, self._table.end())
-        return Subscription(self, after, timeout)
+        return Subscription(
+            lambda at: self.entries(at, self.resolve(None)), self._application.closing, after, timeout
+        )
 
     def verify(self, through: int | None = None) -> Damage | None:
         """The first entry that is not as it was written, or None. A cut tail needs a head kept elsewhere."""

@@ -2,14 +2,11 @@
 
 import threading
 import time
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Self
+from collections.abc import Callable, Iterator
+from typing import Self
 
 from ...domain.entries import Entry
 from ...domain.errors import StoreError
-
-if TYPE_CHECKING:
-    from .journal import Journal
 
 _FIRST_WAIT = 0.005
 _LONGEST_WAIT = 0.2
@@ -22,16 +19,22 @@ class Subscription(Iterator[Entry]):
     `position` is that of the last entry given: where to resume. After a `StoreError` it may be asked again.
     """
 
-    def __init__(self, journal: "Journal", after: int, timeout: float | None) -> None:
+    def __init__(
+        self,
+        read: Callable[[int], Iterator[Entry]],
+        closed: threading.Event,
+        after: int,
+        timeout: float | None,
+    ) -> None:
         self.position = after
-        self._journal = journal
+        self._read, self._closed = read, closed
         self._timeout = timeout
         self._stopped = threading.Event()
         self._ready: Iterator[Entry] = iter(())
 
     def __next__(self) -> Entry:
         started, wait = time.monotonic(), _FIRST_WAIT
-        while not (self._stopped.is_set() or self._journal.closed):
+        while not (self._stopped.is_set() or self._closed.is_set()):
             if (entry := self._poll()) is not None:
                 self.position = entry.position
                 return entry
@@ -47,10 +50,10 @@ class Subscription(Iterator[Entry]):
         try:
             if (entry := next(self._ready, None)) is not None:
                 return entry
-            self._ready = self._journal.entries(self.position, self._journal.resolve(None))
+            self._ready = self._read(self.position)
             return next(self._ready, None)
         except StoreError:
-            if self._journal.closed:
+            if self._closed.is_set():
                 return None
             raise
 

@@ -128,7 +128,7 @@ def apply(index: Index, review: Review, position: int | None) -> None:
 def _add_traded_values(
     candidates: dict[str, Candidate], market: Market, timeline: Timeline, pending: Pending
 ) -> None:
-    """From the day after the same date a year earlier, through the base date."""
+    """Over the year that ends on the base date, without that date of the year before."""
     rules, base = pending.rules, pending.dates.base
     if candidates and (rules.most_traded < 1 or rules.rank_by == "traded_value"):
         first = base.replace(year=base.year - 1, day=min(base.day, 28) if base.month == 2 else base.day) + DAY

@@ -1,4 +1,4 @@
-"""A price is identified by its date, code and field, so several files may fill one day."""
+"""Prices are sifted one by one, not by the event: a day may come in several files."""
 
 import datetime as dt
 from collections.abc import Sequence

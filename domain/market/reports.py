@@ -27,7 +27,7 @@ def infer_listing(market: Market, code: str, source: str, position: int) -> Issu
 
 
 def report_weights(market: Market, event: ev.WeightsReported, position: int) -> None:
-    """From this close, universes hold the index shares that the weights imply."""
+    """Turn weights into float shares at this close's prices, and take TOPIX's members from them."""
     prices = {
         code: price / market.shock_on(code) for code in event.weights if (price := market.prices.price(code))
     }
