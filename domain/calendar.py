@@ -12,7 +12,7 @@ _HALTED = dt.date(2020, 10, 1)
 
 
 def closed_weekdays(years: Iterable[int]) -> tuple[dt.date, ...]:
-    """National holidays and 31 December to 3 January, as the `holidays` package has them today."""
+    """Public holidays and the New Year break, as the `holidays` package has them today."""
     import holidays  # slow to load, and a book that has recorded its calendar never needs it
 
     wanted = list(years)

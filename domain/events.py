@@ -99,7 +99,7 @@ class HoldingStatusChanged(IssueEvent):
 
 @frozen(kw_only=True)
 class SharesChanged(IssueEvent):
-    """`change` counts shares as they stood on `date`; `cause` sets the day of effect."""
+    """`change` is in the shares of `date`, before any later split; `cause` sets the day of effect."""
 
     TYPE = "shares_changed"
     cause: str

@@ -33,7 +33,7 @@ _MOST_PROBLEMS = 200
 
 
 def run(commands: Sequence[Command], arguments: Sequence[str]) -> int:
-    """0 is success, 1 a check that found differences, and 2 a refusal."""
+    """Gives the exit status: 1 if a check failed, 2 if the command was refused, else 0."""
     with terminal.session(arguments):
         started = time.monotonic()
         log("started", version=ENGINE)

@@ -42,7 +42,7 @@ class Unreadable(Refused):
 
 @frozen
 class Holdings:
-    """Index shares by code, to any scale."""
+    """What a fund or a table holds of each code. Only the proportions matter."""
 
     shares: dict[str, Decimal]
     source: Source

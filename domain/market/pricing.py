@@ -1,4 +1,4 @@
-"""The day's price: the quote, else the close, else the reference price (High Dividend 40, 2020, II.3)."""
+"""A quote beats a close, and with neither the reference price stands (High Dividend 40, 2020, II.3)."""
 
 from collections.abc import Sequence
 from decimal import Decimal

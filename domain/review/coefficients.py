@@ -68,7 +68,7 @@ def _within_portfolios(chosen: Mapping[str, Chosen], rules: Rules) -> list[dict[
 def _balanced(
     within: Sequence[Mapping[str, Decimal]], chosen: Mapping[str, Chosen], rules: Rules
 ) -> tuple[Decimal, ...]:
-    """Step 2: the whole percents that bring the dividends of portfolios 1 + 3 closest to those of 2 + 4."""
+    """Step 2: the whole percents that best balance the dividends of the pairs 1 + 3 and 2 + 4."""
     if all(c.candidate.dividend is None for c in chosen.values()):
         raise Refused(
             "no selected issue has a dividend forecast: import dividend_forecast, or set portfolio_weights"

@@ -9,7 +9,7 @@ from .outcome import Verdict
 
 
 def select(candidates: Collection[Candidate], rules: Rules, base: dt.date) -> dict[str, Verdict]:
-    """Keep constituents inside the buffer, then fill by rank.
+    """Constituents that rank within the buffer stay; the best of the rest take the free places.
 
     High Dividend 40, II.3(1)b(iv); the averages, II.3(1)a B).
     """

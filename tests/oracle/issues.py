@@ -63,7 +63,7 @@ class Issue:
         return earlier[model] / self.split_ratio(model, day - DAY)
 
     def actual_dividends(self, base):
-        """The sum for the last April-to-March year that ended before a base date."""
+        """What went ex in the latest full fiscal year (April to March) before a base date."""
         year = base.year if base.month > 3 else base.year - 1
         return sum(
             amount / self.split_ratio(ex_date, base)

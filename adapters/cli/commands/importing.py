@@ -19,8 +19,8 @@ def import_files(
 ) -> None:
     """Record what files hold, all or nothing. Each is recognised by its content.
 
-    What the book already has is skipped. Another value for a recorded fact, or a late fact that would move
-    a published level, needs --correct.
+    What the book already has is skipped. Give --correct to replace a recorded fact, or to add a late one
+    that changes what was published.
 
     Examples:
         kijun import topixweight_j.csv closes.csv

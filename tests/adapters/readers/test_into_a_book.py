@@ -1,4 +1,4 @@
-"""Files through `Book.import_files`. 1001 and 1002 have 100 shares at 1,000 yen; the level is 1000."""
+"""Files through `Book.import_files`. The index starts at 1000 on 1001 and 1002, 100,000 yen each."""
 
 import pytest
 

@@ -105,7 +105,7 @@ def test_time_never_runs_backwards(journal):
     assert journal.verify() is None
 
 
-def test_known_at_rounds_down_to_a_whole_batch(journal):
+def test_a_position_inside_a_batch_means_the_batch_before(journal):
     for hours, size in enumerate([3, 1, 4]):
         add(journal, splits(*[2] * size), now=NOON + hours * HOUR)
     assert [journal.resolve(position) for position in range(9)] == [0, 0, 0, 3, 4, 4, 4, 4, 8]

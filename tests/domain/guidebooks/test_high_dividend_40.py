@@ -98,7 +98,7 @@ def test_dividends_are_restated_for_splits_from_their_ex_date_through_the_base_d
 @pytest.mark.parametrize(
     ("date", "dividends"), [("2024-05-01", [70, 30]), (BASE, [70, 30]), ("2024-06-03", [33, 70])]
 )
-def test_an_override_replaces_the_sum_for_the_next_review_only(date, dividends):
+def test_overridden_dividends_count_at_one_review(date, dividends):
     market = high_dividend_market().add("dividend_overridden", date, "H01", annual=70)
     market.add("split", BASE, "H01", old=1, new=3)
     run = market.add("dividend_declared", "2025-03-03", "H01", ex_date="2025-03-14", amount=30).replay(

@@ -146,7 +146,7 @@ def test_an_issue_listed_after_the_weighting_date_is_weighed_at_the_base_dates_p
 
 
 @pytest.mark.parametrize("date", ["2024-09-02", "2024-10-01", EFFECTIVE])
-def test_weighting_prices_are_restated_for_splits_up_to_the_effective_date(date):
+def test_a_split_before_the_review_scales_the_weighting_price(date):
     market = standard_market(members=[(2, 20), 30]).add("split", date, "S01", old=1, new=2)
     assert unusual_factors(market.add("split", date, "S02", old=1, new=3)) == {"S01": "2", "S02": "3"}
 

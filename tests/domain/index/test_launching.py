@@ -48,7 +48,7 @@ def test_a_launch_with_members_only_weighs_them():
     assert rounded(run.shares("2024-05-10"), 2)["H60"] == "152.63"
 
 
-def test_a_launch_without_members_runs_a_first_review_and_skips_one_already_under_way():
+def test_a_bare_launch_selects_at_once_and_skips_a_review_under_way():
     market = high_dividend_market(members=None, start="06-03")
     run = market.closes(DAY, dict.fromkeys(codes("H", (1, 59)), 1000), H60=1).replay("2024-06-28")
     assert run.members(START) == run.members("2024-06-28") == codes("H", (1, 40))

@@ -79,7 +79,7 @@ def test_changes_falling_due_together_apply_by_date_then_cause():
     assert divisor("warrant_exercise", "2024-06-05") == 31_000
 
 
-def test_a_change_falling_due_after_its_issue_has_gone_does_nothing():
+def test_a_delisted_issues_pending_change_is_ignored():
     market = offering(two_issues(), -100, cause="other").add("delisted", "2024-06-10", "A")
     run = market.replay("2024-06-28")
     assert (run.shares("2024-06-28"), run.notices) == ({"B": 100}, [])

@@ -102,7 +102,7 @@ def test_it_is_paid_on_the_previous_days_index_shares():
     assert taken(market.add("shares_changed", EX, "A", cause="merger", change=50)) == {EX: 2000}
 
 
-def test_an_issue_that_leaves_that_morning_earns_nothing():
+def test_a_removal_on_the_ex_date_forgoes_the_dividend():
     market = estimate(two_issues(), "2024-06-04", 20).add(
         "membership_changed", EX, universe="topix", remove="A"
     )

@@ -20,7 +20,7 @@ def test_prices_of_a_code_that_is_not_listed_are_kept_for_its_listing():
     assert market.replay().level("2024-06-05") == "1040.00"
 
 
-def test_a_halted_day_is_a_business_day_on_which_prices_carry():
+def test_a_halt_keeps_the_day_and_its_previous_prices():
     run = two_issues("2020-09-30").closes("2020-10-01", A=1100).closes("2020-10-02", B=1200).replay()
     assert (run.level("2020-10-01"), run.level("2020-10-02")) == ("1000.00", "1100.00")
     assert run.warnings == ["trading was halted on 2020-10-01, so its prices are not used"]
