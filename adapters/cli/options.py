@@ -21,9 +21,10 @@ if TYPE_CHECKING:
     from ...projections.table import Table
     from ..book import Book
 
-_SHARED = Group("Shared options", sort_key=1)
+SHARED = Group("Shared options", sort_key=1)
 _ENDINGS: dict[str, Format] = {".csv": "csv", ".json": "json"}
-_NOT_TEXT = (".xlsx", ".xls", ".xlsm", ".xlsb", ".ods", ".parquet", ".pdf", ".doc", ".docx", ".zip")
+_NOT_TEXT = (".xlsx", ".xls", ".xlsm", ".xlsb", ".ods", ".parquet", ".pdf", ".doc", ".docx")
+_PACKED = (".zip", ".gz", ".bz2", ".xz", ".zst", ".7z")
 
 
 def whole(kind: object, tokens: Sequence[Token]) -> int:
@@ -37,8 +38,18 @@ def text_file(kind: object, name: str | None) -> None:
     """The validator for an output's name. Excel will not open text that is named as a workbook."""
     if name and (ending := Path(name).suffix.lower()) in _NOT_TEXT:
         raise ValueError(f"kijun writes no {ending} files. For Excel, end a table's name in .csv.")
+    if name and ending in _PACKED:
+        raise ValueError(f"kijun writes no {ending} file here. Only `kijun export` compresses, to .gz.")
 
 
+def _not_an_option(kind: object, tokens: Sequence[Token]) -> str:
+    if (name := tokens[0].value).startswith("--"):
+        raise ValueError(f"{name[:40]} is neither an option here nor a file's name.")
+    return name
+
+
+# A file's name, or - for standard input or output.
+FILE = Parameter(metavar="FILE", allow_leading_hyphen=True, converter=_not_an_option)
 Index = Annotated[str, Parameter(help="The index, such as topix. `kijun indices` lists them.")]
 On = Annotated[str, Parameter(metavar="DATE", help="The day, at its close.")]
 Start = Annotated[str | None, Parameter(name="--from", metavar="DATE", help="The first day.")]
@@ -52,21 +63,16 @@ Correct = Annotated[
 Reason = Annotated[str | None, Parameter(metavar="TEXT", help="Why, for the record.")]
 KnownAt = Annotated[
     str | None,
-    Parameter(metavar="WHEN", help="As the book stood at a position, a date or a time.", group=_SHARED),
+    Parameter(metavar="WHEN", help="As the book stood at a position, a date or a time.", group=SHARED),
 ]
 Output = Annotated[
     str | None,
-    Parameter(
-        metavar="FILE",
-        help="Write to a file, whole or not at all.",
-        allow_leading_hyphen=True,
-        validator=text_file,
-        group=_SHARED,
-    ),
+    Parameter(help="Write to a file, whole or not at all.", validator=text_file, group=SHARED),
+    FILE,
 ]
 
 
-@Parameter(name="*", group=_SHARED)
+@Parameter(name="*", group=SHARED)
 @dataclass(frozen=True, kw_only=True)
 class Logging:
     """Every command takes this much."""
@@ -74,7 +80,7 @@ class Logging:
     verbose: Annotated[bool, Parameter(help="Log to standard error.")] = False
 
 
-@Parameter(name="*", group=_SHARED)
+@Parameter(name="*", group=SHARED)
 @dataclass(frozen=True, kw_only=True)
 class Showing(Logging):
     """For a command that prints a table."""
@@ -82,7 +88,9 @@ class Showing(Logging):
     asked: Annotated[
         Format | None,
         Parameter(
-            name="--format", metavar="FORMAT", help="csv and json keep every digit; table is the default."
+            name="--format",
+            metavar="FORMAT",
+            help="csv and json are not rounded for the eye; table is the default.",
         ),
     ] = None
     output: Output = None
@@ -97,7 +105,7 @@ class Showing(Logging):
         return show(table, self.format, self.output)
 
 
-@Parameter(name="*", group=_SHARED)
+@Parameter(name="*", group=SHARED)
 @dataclass(frozen=True, kw_only=True)
 class Reading(Logging):
     """For a command that reads a book, which must exist."""
@@ -113,13 +121,13 @@ class Reading(Logging):
         return _open(self.book, read_only=True)
 
 
-@Parameter(name="*", group=_SHARED)
+@Parameter(name="*", group=SHARED)
 @dataclass(frozen=True, kw_only=True)
 class Inspecting(Showing, Reading):
     """For a question about the whole book as it is now."""
 
 
-@Parameter(name="*", group=_SHARED)
+@Parameter(name="*", group=SHARED)
 @dataclass(frozen=True, kw_only=True)
 class Asking(Inspecting):
     """For a question that a table answers."""
@@ -148,7 +156,7 @@ class Asking(Inspecting):
                 ) from None
 
 
-@Parameter(name="*", group=_SHARED)
+@Parameter(name="*", group=SHARED)
 @dataclass(frozen=True, kw_only=True)
 class Writing(Reading):
     """For a command that records. A new book comes into being with its first entry."""

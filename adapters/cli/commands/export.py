@@ -9,17 +9,27 @@ from cyclopts import Parameter
 
 from ....domain.errors import Refused
 from .. import terminal
-from ..options import READING, KnownAt, Output, Reading, text_file
+from ..options import FILE, READING, SHARED, KnownAt, Reading, text_file
 from ..output import destination, write
 
 _SPOOLED_IN_MEMORY = 16 * 2**20
 
 
+def _text_or_gzip(kind: object, name: str | None) -> None:
+    text_file(kind, name and name.lower().removesuffix(".gz"))
+
+
 def export(
-    file: Annotated[str | None, Parameter(help="The same as --output.", validator=text_file)] = None,
+    file: Annotated[
+        str | None, Parameter(help="The same as --output.", validator=_text_or_gzip), FILE
+    ] = None,
     /,
     *,
-    output: Output = None,
+    output: Annotated[
+        str | None,
+        Parameter(help="Write to a file, whole or not at all.", validator=_text_or_gzip, group=SHARED),
+        FILE,
+    ] = None,
     known_at: KnownAt = None,
     reading: Reading = READING,
 ) -> None:

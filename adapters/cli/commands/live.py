@@ -13,7 +13,7 @@ from cyclopts import Parameter
 from ....domain.errors import Problem, Refused
 from ... import formats
 from .. import progress, receipts, terminal
-from ..options import WRITING, Correct, Reading, Reason, Writing
+from ..options import FILE, WRITING, Correct, Reading, Reason, Writing
 from ..output import Format
 
 if TYPE_CHECKING:
@@ -27,8 +27,7 @@ _COLUMNS = ("time", "index", "level", "change")
 
 def live(
     file: Annotated[
-        str,
-        Parameter(help="Ticks as CSV or JSON lines. By default, standard input.", allow_leading_hyphen=True),
+        str, Parameter(help="Ticks as CSV or JSON lines. By default, standard input."), FILE
     ] = "-",
     /,
     *,

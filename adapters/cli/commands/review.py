@@ -61,7 +61,7 @@ def review(
     if reason and not record:
         raise Refused("--reason belongs with --record")
     if record:
-        with Writing(book=asking.book, user=user).open() as book:
+        with Writing(book=asking.book, user=user).open_existing() as book:
             receipts.report(book, book.record_review(index, on, reason=reason))
     with asking.open() as book:
         found = book.review(index, on, known_at=asking.known_at)

@@ -127,7 +127,8 @@ def test_a_head_that_is_no_hash_never_passes(kijun, book, folder):
 
 
 @pytest.mark.parametrize(
-    "line", ["levels topix --output out.xlsx", "audit --output out.PDF", "export out.zip"]
+    "line",
+    ["levels topix --output out.xlsx", "audit --output out.PDF", "export out.zip", "log --output out.csv.gz"],
 )
 def test_text_is_not_written_under_another_formats_name(kijun, book, folder, line):
     assert "kijun writes no" in kijun(line, 2).err
@@ -139,6 +140,9 @@ def test_text_is_not_written_under_another_formats_name(kijun, book, folder, lin
     [
         ("explain topix", "give --on DATE."),
         ("levels", "give INDEX."),
+        ("live --output x.csv", "--output"),
+        ("review topix --on 2024-06-03 --record --book nope.db", "there is no book at"),
+        ("levels topix --output --fromat", "--output"),
         ("retract 3", "give --reason TEXT."),
         ("levels topix --on 2024-06-04", "there is no --on here: give --from DATE and --to DATE."),
         ("publish --to 2024-06-04", "give --through DATE."),
@@ -173,3 +177,10 @@ def test_no_count_is_rounded(kijun, line):
 def test_a_long_refusal_ends_by_counting_the_rest(kijun, folder, header, row, last):
     (folder / "bad.csv").write_text("\n".join([header, *map(row.format, range(1001, 1501))]))
     assert kijun("import bad.csv", 2).err.splitlines()[-1] == last
+
+
+@pytest.mark.parametrize(
+    ("line", "start"), [("levels topix --format csv --output -", "date,"), ("export -", '{"kijun_export"')]
+)
+def test_a_dash_is_standard_output(kijun, book, line, start):
+    assert kijun(line).out.startswith(start)
