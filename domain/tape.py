@@ -3,6 +3,8 @@
 import math
 from collections.abc import Collection, Sequence
 from decimal import Decimal
+from itertools import repeat
+from operator import mul
 
 import numpy as np
 from numpy.typing import NDArray
@@ -118,33 +120,23 @@ class Tape:
 
 
 class Valuer:
-    """Baskets that stay as they are for a day, valued at a tape's prices or else at the reference prices.
-
-    Since they stay, their shares are cut once into as few limbs as hold them.
-    """
+    """Baskets that stay as they are for a day, valued at a tape's prices or else at the reference prices."""
 
     def __init__(
         self, baskets: Sequence[Basket], references: PriceBoard, frozen: Collection[str], tape: Tape
     ) -> None:
         self._baskets, self._references, self._frozen, self._tape = baskets, references, frozen, tape
-        self._cuts = [_Cut(basket, frozen, tape) for basket in baskets]
-        # Sums of share limb x price limb must fit in 63 bits.
-        self._price_bits = 63 - _SHARE_BITS - max([len(b.shares) for b in baskets], default=0).bit_length()
+        self._limbs = _Limbs([_held(basket, frozen, tape) for basket in baskets])
         self._ticked: bytes | None = None
         self._resting: list[Decimal] = []
 
     def values(self) -> list[Decimal]:
         """Each basket's exact sum of index shares x price."""
-        prices, bits = self._tape.prices(), self._price_bits
+        prices = self._tape.prices()
         if (ticked := (prices > 0).tobytes()) != self._ticked:
             self._ticked, self._resting = ticked, self._at_reference_prices(prices)
-        if (widest := int(prices.max(initial=0)).bit_length()) <= bits:
-            totals = [cut.times(prices) for cut in self._cuts]
-        else:
-            limbs = {shift: prices >> shift & (1 << bits) - 1 for shift in range(0, widest, bits)}
-            totals = [sum(cut.times(limb) << shift for shift, limb in limbs.items()) for cut in self._cuts]
-        unit = _UNITS[self._tape.places]
-        return [CONTEXT.fma(total, unit, rest) for total, rest in zip(totals, self._resting, strict=True)]
+        unit = repeat(_UNITS[self._tape.places])
+        return list(map(CONTEXT.fma, self._limbs.times(prices), unit, self._resting))
 
     def _at_reference_prices(self, prices: _Units) -> list[Decimal]:
         """The value of the issues that have no price of today, or ignore it."""
@@ -156,17 +148,41 @@ class Valuer:
 _UNITS = [Decimal(f"1e-{SHARE_PLACES + places}") for places in range(PRICE_PLACES + 1)]
 
 
-class _Cut:
-    def __init__(self, basket: Basket, frozen: Collection[str], tape: Tape) -> None:
-        codes = sorted(code for code in basket.shares if code not in frozen)
-        shares = [int(basket.shares[code].scaleb(SHARE_PLACES, CONTEXT)) for code in codes]
-        self._slots = np.array([tape.slot(key_of(code)) for code in codes], np.intp)
-        self._factor = math.gcd(*shares)
-        shares = [whole // self._factor for whole in shares]
-        self._shifts = range(0, max(shares, default=1).bit_length(), _SHARE_BITS)
-        mask = (1 << _SHARE_BITS) - 1
-        self._limbs = np.array([[whole >> at & mask for whole in shares] for at in self._shifts], np.int64)
+def _held(basket: Basket, frozen: Collection[str], tape: Tape) -> dict[int, int]:
+    """Whole units of index shares by slot."""
+    return {
+        tape.slot(key_of(code)): int(shares.scaleb(SHARE_PLACES, CONTEXT))
+        for code, shares in sorted(basket.shares.items())
+        if code not in frozen
+    }
 
-    def times(self, prices: _Units) -> int:
-        products = self._limbs.dot(prices.take(self._slots)).tolist()
-        return self._factor * sum(map(int.__lshift__, products, self._shifts))
+
+class _Limbs:
+    """Baskets' shares cut into as few limbs as hold them, in one row, so that one pass values them all."""
+
+    def __init__(self, baskets: Sequence[dict[int, int]]) -> None:
+        # Sums of share limb x price limb must fit in 63 bits.
+        self._price_bits = 63 - _SHARE_BITS - max(map(len, baskets), default=0).bit_length()
+        slots, limbs, starts, self._weights = list[int](), list[int](), list[int](), list[int]()
+        self._runs: list[slice] = []
+        for held in baskets:
+            first, factor = len(starts), math.gcd(*held.values()) or 1
+            shares = [whole // factor for whole in held.values()]
+            for shift in range(0, max(shares, default=0).bit_length(), _SHARE_BITS):
+                starts.append(len(slots))
+                slots += held
+                limbs += [whole >> shift & (1 << _SHARE_BITS) - 1 for whole in shares]
+                self._weights.append(factor << shift)
+            self._runs.append(slice(first, len(starts)))
+        self._slots, self._starts = np.array(slots, np.intp), np.array(starts, np.intp)
+        self._limbs = np.array(limbs, np.int64)
+
+    def times(self, prices: _Units) -> list[int]:
+        bits, widest = self._price_bits, prices.item(prices.argmax()).bit_length() if len(prices) else 0
+        if widest > bits:
+            high, low = self.times(prices >> bits), self.times(prices & (1 << bits) - 1)
+            return [(top << bits) + bottom for top, bottom in zip(high, low, strict=True)]
+        products = prices.take(self._slots, mode="clip")
+        products *= self._limbs
+        sums = list(map(mul, np.add.reduceat(products, self._starts).tolist(), self._weights))
+        return [sum(sums[run]) for run in self._runs]

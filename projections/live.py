@@ -34,34 +34,36 @@ class Open:
         _refuse_if_shut(timeline, day)
         replay = history.replay(day)
         indices = replay.state.indices
-        self._before = {name: _level(i, i.market_value) for name, i in indices.items() if i.is_live}
+        before = {name: _level(i.market_value, *_scale(i)) for name, i in indices.items() if i.is_live}
         opened = replay.open_next(day)
-        self._indices = {name: index for name, index in sorted(indices.items()) if index.is_live}
+        running = {name: index for name, index in sorted(indices.items()) if index.is_live}
         stops = tuple(index.stop.text for index in indices.values() if index.stop and not index.stop.ended)
-        if opened is None or not self._indices:
+        if opened is None or not running:
             raise Refused(
                 *stops or [f"no index is running at the open of {day}: launch one on an earlier day"]
             )
         market = replay.state.market
-        baskets = [index.basket for index in self._indices.values()]
+        baskets = [index.basket for index in running.values()]
         self._valuer = Valuer(baskets, market.prices, market.frozen, tape)
         self.position = timeline.position
-        before = timeline.calendar.plus(day, -1)
-        gap = unpriced(timeline, [before] if before > min(timeline.launches_on) else [])
+        eve = timeline.calendar.plus(day, -1)
+        gap = unpriced(timeline, [eve] if eve > min(timeline.launches_on) else [])
         self.warnings = fork_warnings(timeline) + stops + gap + warnings_of(opened.notices)
-        self._terms = [(n, i.basket.digest(), i.divisors) for n, i in self._indices.items()], market.frozen
+        self._terms = [(n, i.basket.digest(), i.divisors) for n, i in running.items()], market.frozen
+        self._indices = [(name, *_scale(index), before[name]) for name, index in running.items()]
         self._at_open = [basket.value(market.prices) for basket in baskets]
 
     def differs_from(self, other: "Open") -> bool:
         return (self._terms, self._at_open) != (other._terms, other._at_open)
 
     def levels(self, time: dt.datetime) -> list[LiveLevel]:
-        return [
-            LiveLevel(
-                time, name, (level := _level(index, value)), CONTEXT.subtract(level, self._before[name])
-            )
-            for (name, index), value in zip(self._indices.items(), self._valuer.values(), strict=True)
-        ]
+        rows = []
+        for (name, multiplier, divisor, before), value in zip(
+            self._indices, self._valuer.values(), strict=True
+        ):
+            level = _level(value, multiplier, divisor)
+            rows.append(LiveLevel(time, name, level, CONTEXT.subtract(level, before)))
+        return rows
 
 
 def next_day(timeline: Timeline) -> dt.date:
@@ -74,9 +76,13 @@ def next_day(timeline: Timeline) -> dt.date:
     return day
 
 
-def _level(index: Index, market_value: Decimal) -> Decimal:
+def _scale(index: Index) -> tuple[Decimal, Decimal]:
     assert index.divisors
-    return round_level(CONTEXT.divide(CONTEXT.multiply(market_value, index.multiplier), index.divisors[0]))
+    return index.multiplier, index.divisors[0]
+
+
+def _level(market_value: Decimal, multiplier: Decimal, divisor: Decimal) -> Decimal:
+    return round_level(CONTEXT.divide(CONTEXT.multiply(market_value, multiplier), divisor))
 
 
 def _refuse_if_shut(timeline: Timeline, day: dt.date) -> None:

@@ -28,7 +28,7 @@ class Table(Sequence[Row], Generic[Row]):
     """
 
     columns: tuple[str, ...]
-    rows: tuple[Row, ...] = field(converter=tuple[Row, ...])
+    rows: tuple[Row, ...] = field(converter=tuple)
     title: str = field(default="", kw_only=True)
     position: int = field(default=0, kw_only=True, eq=False)
     notes: tuple[str, ...] = field(default=(), kw_only=True, eq=False)

@@ -127,7 +127,7 @@ class LiveSession:
                 stream._add(tables)
 
     def _tables(self, times: Sequence[dt.datetime]) -> list[Table[LiveLevel]]:
-        if not self._ended and self._reader.journal.end() != self._position:
+        if not self._ended and self._reader.journal.recent_end() != self._position:
             self._open_again()
         rows, warnings = self._open.levels(times[0]), (*self._warnings.values(), *self._open.warnings)
         each = [rows, *([row._replace(time=time) for row in rows] for time in times[1:])]

@@ -96,11 +96,11 @@ class Packer:
         if prices.ndim != 1 or not len(prices) or (prices.dtype.kind not in "iu" and prices.dtype != float):
             return None
         keys, prices = self._keys, prices if self._order is None else prices.take(self._order)
-        if (lowest := prices.min()) != lowest:
+        if (lowest := prices.item(prices.argmin())) != lowest:
             present = ~np.isnan(prices)
             lowest = prices.min(where=present, initial=1)
             keys, prices = (keys, np.fmax(prices, 0)) if keep_missing else (keys[present], prices[present])
-        if lowest <= 0 or prices.max(initial=0) > MAX_PRICE:
+        if lowest <= 0 or (len(prices) and prices.item(prices.argmax()) > MAX_PRICE):
             return None
         if prices.dtype.kind != "f":
             return Vector(keys, prices.astype(np.int64, copy=False), 0)

@@ -81,6 +81,10 @@ class Journal:
         """The last position, even of a journal that is damaged there."""
         return self._table.end()
 
+    def recent_end(self) -> int:
+        """`end` for a caller that asks without pause. It may lack another writer's last millisecond."""
+        return self._table.recent_end()
+
     def hash_at(self, position: int) -> str:
         return self._at(position)[0] if position else GENESIS
 

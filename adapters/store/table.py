@@ -1,5 +1,7 @@
 """The journal's table, which need not exist yet, read and written by position."""
 
+import math
+import time
 from collections.abc import Iterable, Iterator, Sequence
 
 from eventsourcing.persistence import IntegrityError, StoredEvent
@@ -14,6 +16,7 @@ from .pages import decoding
 WHOLE_ROWS = 256
 _SCANNED_ROWS = 4096
 _LARGEST_POSITION = 2**62
+_MOMENT = 0.001
 
 
 class Table:
@@ -24,6 +27,8 @@ class Table:
         self._closing = application.closing
         self._recorder = application.recorder
         self._created = False
+        # The last end that was read, when it was asked for, and when this table last took a batch.
+        self._seen, self._inserted = (0, -math.inf), -math.inf
 
     def exists(self) -> bool:
         """Asked afresh until it does, since another process may create it at any moment."""
@@ -50,6 +55,8 @@ class Table:
                 # A constraint that is not ours would otherwise have the caller retry for ever.
                 if self.end() == after:
                     raise
+            finally:
+                self._inserted = time.perf_counter()
         raise conflict(after, self.end())
 
     def last_row(self) -> Row | None:
@@ -59,6 +66,13 @@ class Table:
     def end(self) -> int:
         with self._recorder.failures:
             return self._recorder.end() if self.exists() else 0
+
+    def recent_end(self) -> int:
+        (end, asked), now = self._seen, time.perf_counter()
+        if asked <= self._inserted or now - asked > _MOMENT:
+            end = self.end()
+            self._seen = end, now
+        return end
 
     def position_of(self, digest: bytes) -> int | None:
         with self._recorder.failures:

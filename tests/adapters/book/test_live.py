@@ -2,6 +2,7 @@ import datetime as dt
 import decimal
 import random
 import threading
+import time as clock
 from decimal import Decimal
 from fractions import Fraction
 
@@ -119,6 +120,25 @@ def test_a_fact_that_changes_the_open_is_taken_up(book):
     assert level(session) == "1005.00"
     assert session.levels().position == receipt.position
     assert "the open has changed" in session.levels().warnings[0]
+
+
+def test_another_writers_fact_is_taken_up(tmp_path):
+    with Book.open(tmp_path / "book.db") as book, Book.open(tmp_path / "book.db") as other:
+        session = live(book)
+        session.trade("A", 505)
+        assert level(session) == "752.50"
+        other.record({"type": "split", "date": TUESDAY, "code": "A", "old": 1, "new": 2})
+        clock.sleep(0.002)
+        assert level(session) == "1005.00"
+
+
+def test_the_books_own_fact_is_taken_up_however_little_time_has_passed(book, monkeypatch):
+    monkeypatch.setattr(clock, "perf_counter", lambda: 1e12)
+    session = live(book)
+    session.trade("A", 505)
+    assert level(session) == "752.50"
+    book.record({"type": "split", "date": TUESDAY, "code": "A", "old": 1, "new": 2})
+    assert level(session) == "1005.00"
 
 
 def test_timed_ticks_set_the_intervals(book):
