@@ -1,5 +1,6 @@
 """A day's figures for the whole market, packed as fixed-point integers."""
 
+import math
 import struct
 from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
@@ -93,10 +94,12 @@ class Vector(Mapping[str, Decimal]):
     def pack(self) -> bytes:
         """The one stored form of these values: count, places, width, keys, units; little-endian."""
         units, places = self.units, self.places
-        if places:
-            common = int(np.gcd.reduce(units)) if len(units) else 0
-            spare = next(n for n in range(places, -1, -1) if common % 10**n == 0)
-            units, places = units // 10**spare, places - spare
+        # A few values rule out most scales, and numpy finds a whole vector's common divisor slowly.
+        common = math.gcd(*units[:16].tolist()) if places else 1
+        for spare in range(places, 0, -1):
+            if common % 10**spare == 0 and ((fewer := units // 10**spare) * 10**spare == units).all():
+                units, places = fewer, places - spare
+                break
         width = 8 if len(units) and units.max() >= 2**32 else 4
         body = self.codes.astype("<u4").tobytes() + units.astype(f"<u{width}").tobytes()
         return _HEADER.pack(len(units), places, width) + body

@@ -6,6 +6,7 @@ polars is slow to load, so the modules that need it are imported only when a tab
 import datetime as dt
 import os
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
 from ...domain.calendar import Calendar
@@ -45,15 +46,24 @@ def read(sources: Iterable[object], calendar: Calendar) -> list[Reading]:
 
 def _read_file(name: str, calendar: Calendar) -> list[Findings]:
     findings = Findings.about(name)
-    with findings.catching():
-        file = files.load(name, findings)
-        if file.kind == "json":
-            file = json_files.read(file, findings) or file
-        if file.kind != "json":
-            from .formats import read_tables
-
-            return read_tables(file, findings, calendar)
+    with findings.catching(), ThreadPoolExecutor(1) as pool:
+        file = files.load(name)
+        digest = pool.submit(file.digest)
+        found = _read_content(file, findings, calendar)
+        for each in found:
+            each.sign(digest.result())
+        return found
     return [findings]
+
+
+def _read_content(file: files.File, findings: Findings, calendar: Calendar) -> list[Findings]:
+    if file.kind == "json":
+        file = json_files.read(file, findings) or file
+    if file.kind == "json":
+        return [findings]
+    from .formats import read_tables
+
+    return read_tables(file, findings, calendar)
 
 
 @exact

@@ -5,6 +5,7 @@ import io
 import itertools
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import polars as pl
@@ -23,6 +24,9 @@ _TITLE_ROWS = 30
 _TOTALS = ("total", "totals", "sum", "合計", "総計", "計")
 _DATA = re.compile(r"[\d\s./:-]*\d[\d\s./:A-Z-]*")
 _LONG_ROW = f"the row is longer than the limit of {limits.size(limits.ROW_BYTES)}"
+
+# Whole lines, their number, and their cells if they are regular.
+_Piece = tuple[bytes, int, pl.DataFrame | None]
 
 
 def find_header(start: bytes, name: str, accepts: Callable[[Header], bool]) -> tuple[Header, str] | None:
@@ -71,13 +75,11 @@ class Body:
         frames = [pl.DataFrame(schema={name: kinds.get(name, pl.String()) for name in names})]
         lines = [np.zeros(0, np.int32)]
         line = self.header.line + 1
-        for piece in _outside_quotes(_after(pieces, self.header.line)):
-            rows = count(piece, b"\n")
-            frame = self._regular(piece, rows)
-            if frame is None:
+        for piece, rows, regular in _ahead(self._split(pieces)):
+            if regular is None:
                 frame, numbers = self._row_by_row(piece, line)
             else:
-                numbers = np.arange(line, line + rows, dtype=np.int32)
+                frame, numbers = regular, np.arange(line, line + rows, dtype=np.int32)
             frame, numbers = self._data_rows(frame, numbers)
             frames.append(
                 pl.DataFrame({n: numbered(frame[n], kinds[n]) if n in kinds else frame[n] for n in names})
@@ -92,6 +94,11 @@ class Body:
     @property
     def _schema(self) -> dict[str, type[pl.String]]:
         return {str(position): pl.String for position in range(len(self.header.cells))}
+
+    def _split(self, pieces: Iterator[bytes]) -> Iterator[_Piece]:
+        for piece in _outside_quotes(_after(pieces, self.header.line)):
+            rows = count(piece, b"\n")
+            yield piece, rows, self._regular(piece, rows)
 
     def _regular(self, piece: bytes, rows: int) -> pl.DataFrame | None:
         """The piece's cells, if every line is a row with as many as the header."""
@@ -184,6 +191,18 @@ def _rows(piece: bytes, separator: str, first: int) -> Iterator[tuple[int, list[
             line = first + reader.line_num
     except csv.Error:
         raise Refused(Problem("a quote is never closed, or a cell is far too long", line=line)) from None
+
+
+def _ahead(pieces: Iterator[_Piece]) -> Iterator[_Piece]:
+    """From a long file's third piece on, another thread splits the next while the caller takes the last."""
+    yield from itertools.islice(pieces, 2)
+    if (piece := next(pieces, None)) is None:
+        return
+    with ThreadPoolExecutor(1) as pool:
+        while piece is not None:
+            coming = pool.submit(next, pieces, None)
+            yield piece
+            piece = coming.result()
 
 
 def _after(pieces: Iterator[bytes], lines: int) -> Iterator[bytes]:

@@ -14,7 +14,6 @@ from typing import Literal
 
 from attrs import evolve, frozen
 
-from ...domain.entries import Source
 from ...domain.errors import Refused, some
 from . import limits, text
 from .findings import Findings
@@ -66,6 +65,11 @@ class File:
             except (gzip.BadGzipFile, EOFError, zlib.error) as error:
                 raise Refused(f"the gzip file is damaged or cut short: {error}") from None
 
+    def digest(self) -> str:
+        """The SHA-256 of the bytes as stored."""
+        with self.open() as stored:
+            return hashlib.file_digest(stored, "sha256").hexdigest()
+
     def lines(self, findings: Findings) -> Iterator[bytes]:
         """The content as UTF-8, in pieces that are whole lines."""
         return text.whole_lines(self.blocks(), findings.note)
@@ -112,13 +116,10 @@ def _is_empty(path: Path) -> bool:
     return path.is_file() and path.stat().st_size < 8 and not path.read_bytes().strip(b'\r\n"')
 
 
-def load(name: str, findings: Findings) -> File:
-    """Open a file, and put its digest in the findings."""
+def load(name: str) -> File:
     file = _stored(Path(name))
     with file.open() as stream:
         file = evolve(file, gzipped=stream.read(2) == _GZIP)
-        stream.seek(0)
-        findings.source = Source(findings.source.name, hashlib.file_digest(stream, "sha256").hexdigest())
     if file.gzipped:
         # A first pass that keeps nothing, so that a file past the limit is refused in little memory.
         for _ in file.blocks():

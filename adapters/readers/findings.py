@@ -105,6 +105,12 @@ class Findings:
         # A file's name need not be valid Unicode, but what the book stores must be.
         return cls(Source(name.encode(errors="replace").decode()))
 
+    def sign(self, digest: str) -> None:
+        """Give the file's digest to its source, here and in the drafts so far."""
+        self.source = Source(self.source.name, digest)
+        for draft in (*self.drafts, *self.from_earnings):
+            draft.source = self.source
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)

@@ -69,7 +69,8 @@ def read_tables(file: File, findings: Findings, calendar: Calendar) -> list[Find
 
 def one_table(findings: Findings, accepts: Callable[[Header], bool], wanted: str) -> Table:
     """The one table of a kind in the file that the findings are about."""
-    file = files.load(findings.source.name, findings)
+    file = files.load(findings.source.name)
+    findings.sign(file.digest())
     if file.kind == "json":
         file = json_files.read(file, findings) or file
     if file.kind == "json":
@@ -87,8 +88,7 @@ def _tables(
     tables: list[Table] = []
     unknown = []
     for sheet, content in _sheets(file):
-        source = Source(f"{findings.source.name} [{sheet}]", findings.source.digest)
-        own = Findings(source) if tables else findings
+        own = Findings(Source(f"{findings.source.name} [{sheet}]")) if tables else findings
         pieces = content.lines(own)
         start = next(pieces, b"")
         if found := find_header(start, findings.source.name, accepts):

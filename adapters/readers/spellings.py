@@ -16,12 +16,12 @@ def numbering() -> pl.Categorical:
 
 
 def numbered(cells: pl.Series, kind: pl.Categorical) -> pl.Series:
-    cells = cells.fill_null("")
+    cells = cells.fill_null("") if cells.has_nulls() else cells
     if len(cells) < 10_000 or cells.head(200).n_unique() > 20:
         return cells.cast(kind)
     # A table in order of date repeats each many times over, and runs are far quicker than hashing.
     runs = cells.rle().struct.unnest()
-    return runs["value"].cast(kind).gather(np.arange(len(runs), dtype=np.uint32).repeat(runs["len"]))
+    return runs["value"].cast(kind)[np.arange(len(runs), dtype=np.uint32).repeat(runs["len"])]
 
 
 def distinct(cells: pl.Series) -> tuple[pl.Series, list[str]]:

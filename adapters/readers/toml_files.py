@@ -25,7 +25,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
 def read_toml_and_text(path: str | os.PathLike[str]) -> tuple[dict[str, Any], str]:
     findings = Findings.about(os.fspath(path))
     with findings.catching():
-        file = files.load(os.fspath(path), findings)
+        file = files.load(os.fspath(path))
         text = files.whole(file.lines(findings), "a TOML file", limits.TOML_BYTES).decode()
         tables = parse(text)
     refuse_if_wrong([findings])

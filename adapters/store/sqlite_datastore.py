@@ -14,7 +14,8 @@ from .application import LOCK_SECONDS
 from .failures import Failures
 from .location import MEMORY, File
 
-_PAGE_BYTES = 4096
+# A day's prices are tens of kilobytes, and SQLite makes a system call for each page of them.
+_PAGE_BYTES = 32 * 1024
 _LOG_BYTES = 4 * 2**20
 _CONNECTIONS = 64
 _WRITING = (
@@ -127,6 +128,8 @@ class Datastore(SQLiteDatastore):
         """Let readers and a writer work at once. The file remembers it."""
         deadline = time.monotonic() + LOCK_SECONDS
         with self.get_connection(commit=True) as connection, connection.cursor() as cursor:
+            # It has no effect on a database that already has a page.
+            cursor.execute(f"PRAGMA page_size = {_PAGE_BYTES}")
             while True:
                 try:
                     cursor.execute("PRAGMA journal_mode = WAL").fetchall()

@@ -132,6 +132,30 @@ def test_a_reading_has_the_digest_of_its_file(files):
     )
 
 
+def test_every_draft_has_the_digest_of_its_file(files):
+    texts = [
+        "date,code,close\n2024-06-03,1001,5\n",
+        '{"type": "listed", "date": "2024-06-03", "code": "1001"}\n',
+    ]
+    for text, reading in zip(texts, files.readings(*texts), strict=True):
+        assert [draft.source.digest for draft in reading.drafts] == [
+            hashlib.sha256(text.encode()).hexdigest()
+        ]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"), [("2024-06-03,9999,x,", "'x'"), ("2024-06-03,9999", "2 cells"), ("\0", "NUL")]
+)
+def test_a_file_of_many_pieces_is_read_whole_and_a_late_fault_has_its_line(files, row, cause):
+    rows = [f"2024-06-03,{1000 + n},{n + 1},{'x' * 4000}\n" for n in range(5000)]
+    assert files.closes("".join(["date,code,close,remark\n", *rows])) == {
+        "2024-06-03": {str(1000 + n): str(n + 1) for n in range(5000)}
+    }
+    refusal = files.refusal("".join(["date,code,close,remark\n", *rows[:4500], f"{row}\n", *rows[4500:]]))
+    assert "4502" in refusal
+    assert cause in refusal
+
+
 def test_a_pipe_is_read_once(files):
     os.mkfifo(pipe := files.folder / "pipe")
     threading.Thread(
