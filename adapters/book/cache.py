@@ -99,7 +99,8 @@ class Cache:
             self._connection = db = sqlite3.connect(
                 self._path or ":memory:", timeout=2, check_same_thread=False
             )
-            db.execute("PRAGMA synchronous = OFF")
+            # A value is megabytes, and is read a page at a time.
+            db.executescript("PRAGMA page_size = 65536; PRAGMA synchronous = OFF")
             with db:
                 db.execute(_SCHEMA)
                 other = "FROM kijun_cache WHERE engine < ?1 OR engine > ?1"

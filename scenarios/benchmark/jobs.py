@@ -27,8 +27,8 @@ def one_index(bench: Bench, inputs: Inputs) -> Results:
     ours, loop, beacon, vectorbt = bench.measure(
         Side("one index", "ours:one_index", (inputs.plain / BOOK,)),
         Side("Decimal loop", "theirs:decimal_loop", arrays),
-        Side("py-beacon", "theirs:beacon", arrays, needs_peers=True, slow=True),
-        Side("vectorbt", "theirs:vectorbt", arrays, needs_peers=True, slow=True),
+        Side("py-beacon", "theirs:beacon", arrays, needs_peers=True),
+        Side("vectorbt", "theirs:vectorbt", arrays, needs_peers=True),
     )
     yield ratio(ours, loop, most=2, same_job=True, what="one index / Decimal loop")
     yield ratio(beacon, ours, least=10, same_job=True, what="py-beacon / one index")
@@ -65,11 +65,10 @@ def importing(bench: Bench, inputs: Inputs) -> Results:
 def questions(bench: Bench, inputs: Inputs) -> Results:
     """Month-ends are the hardest days: the busiest, and the furthest from a snapshot."""
     days = list({(day.year, day.month): day for day in inputs.dates}.values())[-_MONTHS_ASKED:]
-    (replay,) = bench.measure(_cold(inputs))
-    assert replay
     for name in ("constituents", "explain"):
         sides = [Side(f"{name} {day}", f"ours:{name}", (inputs.market / BOOK, day)) for day in days]
-        runs = sorted(filter(None, bench.measure(*sides)), key=lambda run: run.cpu)
+        replay, *runs = filter(None, bench.measure(_cold(inputs), *sides))
+        runs.sort(key=lambda run: run.cpu)
         bench.runs = [run for run in bench.runs if run not in runs[:-1]]
         yield ratio(replay, runs[-1], least=30, what=f"cold replay / slowest {name}")
         yield judged(f"cold replay / median {name}, CPU", replay.cpu / median(run.cpu for run in runs))
