@@ -29,6 +29,8 @@ class KijunError(Exception):
 class Refused(KijunError):
     """Input or a question was refused. Nothing was recorded."""
 
+    problems: tuple[Problem, ...]
+
     def __init__(self, *problems: Problem | str) -> None:
         self.problems = tuple(Problem(p) if isinstance(p, str) else p for p in problems)
         super().__init__(*self.problems)

@@ -82,7 +82,7 @@ def _plainly_spelt(given: dict[Any, Any]) -> Vector | None:
     parts = [spelling.partition(".") for spelling in spellings]
     places = max([len(part[2]) for part in parts])
     try:
-        keys, order = _sorted_keys(tuple(given))
+        keys, order = sorted_keys(tuple(given))
         units = np.array([int(whole + decimals.ljust(places, "0")) for whole, _, decimals in parts], np.int64)
     except (ValueError, OverflowError):
         return None
@@ -90,8 +90,8 @@ def _plainly_spelt(given: dict[Any, Any]) -> Vector | None:
 
 
 @functools.lru_cache(maxsize=8)
-def _sorted_keys(codes: tuple[object, ...]) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
-    """One day's codes are usually the last day's."""
+def sorted_keys(codes: tuple[object, ...]) -> tuple[NDArray[np.uint32], NDArray[np.intp]]:
+    """The keys in order, and where each was. One day's codes are usually the last day's."""
     keys = np.array([key_of(values.code(code)) for code in codes], np.uint32)
     order = keys.argsort()
     if (np.diff(keys[order]) == 0).any():

@@ -36,6 +36,12 @@ class Tape:
         self._quoted = False
         self._last_keys, self._last_slots = b"", np.zeros(0, np.intp)
 
+    def __len__(self) -> int:
+        return len(self._slots)
+
+    def codes(self) -> list[str]:
+        return list(map(code_of, self._slots))
+
     def take(self, code: str, price: Decimal | None, time: int | None, *, quote: bool) -> None:
         """A trade, which ends any quote, or a quote. A quote of None clears it."""
         slot = self.slot(key_of(code))

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Protocol
 
 from attrs import define
@@ -90,14 +91,15 @@ class History:
     def summaries(self, first: dt.date, last: dt.date, only: Collection[str] | None = None) -> list[Summary]:
         """Each business day from one day through another."""
         found: list[Summary] = []
-        for period in range(_period(first), _period(last) + 1):
-            if (days := self._kept_days(period)) is None:
-                whole_periods = self._snapshots and period < _period(last + DAY)
-                found += self._advance(
-                    self._latest_state(period), last, None if whole_periods else only, period
-                )
-                break
-            found += days
+        kept = {period: self._kept_days(period) for period in range(_period(first), _period(last) + 1)}
+        for missing, run in groupby(kept, lambda period: kept[period] is None):
+            periods = list(run)
+            if missing:
+                since, through = periods[0], min(last, _first_day(periods[-1] + 1) - DAY)
+                needed = None if self._snapshots and since < _period(last + DAY) else only
+                found += self._advance(self._latest_state(since), through, needed, since)
+            else:
+                found += [day for period in periods for day in kept[period] or ()]
         return [day for day in found if first <= day.date <= last]
 
     def as_at(self, position: int) -> "History":

@@ -38,6 +38,8 @@ class Level(NamedTuple):
 class Stopped(Refused):
     """An index lacks an input from some day on. `levels` are those up to that day."""
 
+    levels: Table[Level]
+
     def __init__(self, text: str, levels: Table[Level] | None = None) -> None:
         super().__init__(text)
         self.levels = levels or Table(Level._fields, ())

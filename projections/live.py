@@ -45,7 +45,7 @@ class Open:
         market = replay.state.market
         baskets = [index.basket for index in running.values()]
         self._valuer = Valuer(baskets, market.prices, market.frozen, tape)
-        self.position = timeline.position
+        self.position, self.known = timeline.position, {*market.issues, *market.prices.codes()}
         eve = timeline.calendar.plus(day, -1)
         gap = unpriced(timeline, [eve] if eve > min(timeline.launches_on) else [])
         self.warnings = fork_warnings(timeline) + stops + gap + warnings_of(opened.notices)

@@ -63,7 +63,7 @@ def _members(path, kind, seen):
 def _fields(kind):
     if attrs.has(kind):
         return {field.name: field.type for field in attrs.fields(kind) if not field.name.startswith("_")}
-    return dict(kind.__annotations__) if issubclass(kind, tuple) else {}
+    return {name: hint for name, hint in inspect.get_annotations(kind).items() if not name.startswith("_")}
 
 
 def _parameters(path, function):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Self
 
 from ...domain import values
-from ...domain.errors import Refused
+from ...domain.errors import Refused, some
 from ...domain.events import PricesRecorded
 from ...domain.tape import Tape
 from ...projections.live import LiveLevel, Open, next_day
@@ -27,6 +27,8 @@ _MICROSECOND = dt.timedelta(microseconds=1)
 class LiveSession:
     """Made by `Book.live`. Safe between threads. A tick that is refused changes nothing."""
 
+    date: dt.date
+
     def __init__(
         self, reader: Reader, record: Callable[..., Receipt], on: dt.date | None, interval: dt.timedelta
     ) -> None:
@@ -39,7 +41,7 @@ class LiveSession:
         self._warnings: dict[str, str] = {}
         self._changed = threading.Condition()
         self._streams: weakref.WeakSet[LevelStream] = weakref.WeakSet()
-        self._ended = False
+        self._ended, self._codes_checked = False, 0
 
     @property
     def is_open(self) -> bool:
@@ -129,12 +131,21 @@ class LiveSession:
     def _tables(self, times: Sequence[dt.datetime]) -> list[Table[LiveLevel]]:
         if not self._ended and self._reader.journal.recent_end() != self._position:
             self._open_again()
+        if len(self._tape) != self._codes_checked:
+            self._check_codes()
         rows, warnings = self._open.levels(times[0]), (*self._warnings.values(), *self._open.warnings)
         each = [rows, *([row._replace(time=time) for row in rows] for time in times[1:])]
         return [
             Table(LiveLevel._fields, rows, title="Live levels", position=self._position, warnings=warnings)
             for rows in each
         ]
+
+    def _check_codes(self) -> None:
+        self._codes_checked = len(self._tape)
+        if unknown := set(self._tape.codes()) - self._open.known:
+            self._warnings["codes"] = f"ticks of {some(unknown)} move no index: the book has no such code"
+        else:
+            self._warnings.pop("codes", None)
 
     def _open_again(self) -> None:
         """Take up what the book has gained. The ticks so far stand."""
@@ -147,6 +158,7 @@ class LiveSession:
         except Refused as refusal:
             self._warnings["book"] = f"these levels leave out entries after {self._open.position}: {refusal}"
             return
+        self._check_codes()
         if self._open.differs_from(old) or "book" in self._warnings:
             self._warnings["book"] = (
                 f"the open has changed: levels now follow the book through entry {position}"

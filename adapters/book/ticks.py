@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...domain import values
-from ...domain.codes import key_of
 from ...domain.dates import TOKYO, Ambiguous, read_date
 from ...domain.errors import Refused
-from ...domain.event_format import MAP_FIELDS, NUMBER_FIELDS
+from ...domain.event_format import MAP_FIELDS, NUMBER_FIELDS, sorted_keys
 from ...domain.numbers import MAX_PRICE
 from ...domain.vectors import EMPTY, Vector
 from . import arguments
@@ -68,13 +67,21 @@ class Packer:
             return EMPTY
         if type(given) is Vector:
             return given
+        if codes is None and not isinstance(given, Mapping) and hasattr(given, "items"):
+            # A pandas Series, by its index.
+            codes, given = [code for code, _ in given.items()], np.asarray(given)
+        elif type(given) is dict and set(map(type, given.values())) <= {int, float}:
+            codes, given = list(given), list(given.values())
         if not isinstance(given, Mapping):
             if codes is None or not hasattr(given, "__len__") or len(codes) != len(given):
                 raise Refused(f"{what} must be a map from code to price, or one price for each of codes")
             self._learn(codes)
             if (vector := self._from_array(np.asarray(given), keep_missing=what == "quotes")) is not None:
                 return vector
-            given = {code: None if p != p else p for code, p in zip(self._codes, given, strict=True)}
+            given = dict(zip(self._codes, given, strict=True))
+        given = {
+            code: None if isinstance(p, float | np.floating) and p != p else p for code, p in given.items()
+        }
         try:
             packed: Vector = MAP_FIELDS["closes"](given)
             if what == "trades" or len(packed) == len(given):
@@ -85,11 +92,11 @@ class Packer:
 
     def _learn(self, codes: Sequence[str]) -> None:
         if (codes if type(codes) is list else list(codes)) != self._codes:
-            keys = np.array([key_of(arguments.read("codes", values.code, c)) for c in codes], np.uint32)
-            if len(np.unique(keys)) < len(keys):
-                raise Refused("codes: a code is given twice")
-            self._codes, self._keys = list(codes), np.sort(keys)
-            self._order = None if (keys == self._keys).all() else keys.argsort()
+            try:
+                self._keys, order = sorted_keys(tuple(codes))
+            except (ValueError, TypeError) as error:
+                raise Refused(f"codes: {error}") from None
+            self._codes, self._order = list(codes), None if (order[1:] > order[:-1]).all() else order
 
     def _from_array(self, prices: NDArray[Any], *, keep_missing: bool) -> Vector | None:
         """The quick way for plain numbers. Anything unusual is left to the careful one."""

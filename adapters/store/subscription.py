@@ -19,6 +19,8 @@ class Subscription(Iterator[Entry]):
     `position` is that of the last entry given: where to resume. After a `StoreError` it may be asked again.
     """
 
+    position: int
+
     def __init__(
         self,
         read: Callable[[int], Iterator[Entry]],

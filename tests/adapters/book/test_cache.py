@@ -54,6 +54,16 @@ def test_a_late_fact_costs_only_the_snapshots_that_it_reaches(path):
     assert days_replayed(path, prices) == 3
 
 
+def test_months_without_prices_cost_only_their_own_replay(tmp_path):
+    priced = [(n, day) for n, day in enumerate(DAYS) if not "2024-07" < day < "2024-09"]
+    with kijun.Book.open(tmp_path / "book.db") as book:
+        book.record(*two_issues().rows, *(close(day, 1002 + 2 * n) for n, day in priced))
+        first = prices(book)
+        assert prices(book) == first
+        assert first[-100:] == LEVELS[-100:]
+    assert days_replayed(tmp_path / "book.db", prices) == len(DAYS) - len(priced) + 3
+
+
 def fact(kind, date, code=None, **fields):
     return {"type": kind, "date": date, **({"code": code} if code else {}), **fields}
 

@@ -141,6 +141,43 @@ def test_the_books_own_fact_is_taken_up_however_little_time_has_passed(book, mon
     assert level(session) == "1005.00"
 
 
+def test_a_tick_of_an_unknown_code_is_warned_of_until_the_book_has_it(book):
+    session = live(book)
+    session.trade("A", 1010)
+    assert not session.levels().warnings
+    session.trade("7203", 500)
+    assert session.levels().warnings == ("ticks of 7203 move no index: the book has no such code",)
+    book.record({"type": "listed", "date": TUESDAY, "code": "7203"})
+    assert not session.levels().warnings
+
+
+class Series:
+    """As much of a pandas Series as an update uses."""
+
+    def __init__(self, **prices):
+        self.items, self._values = prices.items, list(prices.values())
+
+    def __array__(self, dtype=None, copy=None):
+        return np.array(self._values)
+
+
+@pytest.mark.parametrize(
+    "prices",
+    [
+        {"B": 1000, "A": 1010},
+        {"A": 1010.0, "B": float("nan")},
+        {"A": "1010", "B": float("nan")},
+        {"A": Decimal(1010), "B": None},
+        Series(B=float("nan"), A=1010.0),
+    ],
+)
+def test_prices_by_code_may_be_of_any_kind(book, prices):
+    session = live(book)
+    session.quote("B", 2000)
+    session.update(prices, {"B": float("nan")})
+    assert level(session) == "1005.00"
+
+
 def test_timed_ticks_set_the_intervals(book):
     session = live(book)
     first, second = session.stream(), session.stream()

@@ -82,7 +82,7 @@ def test_a_correction_shows_beside_the_record_until_it_is_restated(book):
     assert (prices(book)[2], prices(book, as_published=True)) == ("1083.87", PUBLISHED)
     assert differences(book) == [(WED, "1100.00", "1083.87", "pending", (entry,))]
     assert book.corrections()[0].difference_bp.quantize(Decimal("0.01")) == Decimal("-146.64")
-    assert book.publish(WED).notes == (f"restated 1 day, {WED} to {WED}",)
+    assert book.publish(WED).notes == (f"restated 1 day, {WED}",)
     assert prices(book, as_published=True) == ["1000.00", "1050.00", "1083.87"]
     assert differences(book) == [(WED, "1100.00", "1083.87", "restated", (entry,))]
     assert prices(book, known_at=before) == prices(book, as_published=True, known_at=entry) == PUBLISHED
