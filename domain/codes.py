@@ -2,6 +2,7 @@
 
 import functools
 import re
+import sys
 import unicodedata
 
 _DIGITS = " 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -37,4 +38,5 @@ def key_of(code: str) -> int:
 def code_of(key: int) -> str:
     """The inverse of `key_of`."""
     base = len(_PAIRS)
-    return (_PAIRS[key // base // base % base] + _PAIRS[key // base % base] + _PAIRS[key % base]).rstrip()
+    spelt = _PAIRS[key // base // base % base] + _PAIRS[key // base % base] + _PAIRS[key % base]
+    return sys.intern(spelt.rstrip())

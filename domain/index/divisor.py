@@ -56,12 +56,15 @@ def new_shares(
     waited, index.waiting = index.waiting, set()
     for code in waited:
         touched.setdefault(code, (("enters now that it has a price and shares", None),))
-    held, changes, price_of = index.basket.shares, market.moves.changes, market.prices.price
+    held, changes = index.basket.shares, market.moves.changes
     changed, total = {}, ZERO
     for code in sorted(touched) if trace is not None else touched:
-        old, change, price = held.get(code, ZERO), changes.get(code), price_of(code)
+        if (change := changes.get(code)) is None:
+            previous = price = market.prices.price(code)
+        else:
+            previous, price = change.previous_price, change.reference_price
+        old = held.get(code, ZERO)
         new = _index_shares(index, market, code, price) if code in index.constituents else ZERO
-        previous = change.previous_price if change else price
         if new == old and (not new or previous == price):
             continue
         amount = (new * (price or ZERO) - old * (previous or ZERO)).quantize(AMOUNT_STEP)

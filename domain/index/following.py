@@ -11,7 +11,7 @@ from ..review.candidates import passes_filters
 from ..review.coefficients import coefficient
 from ..rules import Rules
 from ..universes import TOPIX_FAMILY
-from .state import PLAIN, Basis, Constituent, Index
+from .state import FLOAT, PLAIN, Basis, Constituent, Index
 
 
 def follow(index: Index, market: Market, moves: Moves) -> None:
@@ -20,7 +20,7 @@ def follow(index: Index, market: Market, moves: Moves) -> None:
     constituents, touched = index.constituents, index.touched
     for code in moves.changes.keys() & constituents.keys():
         touched[code] = ()
-        if constituents[code].basis is not Basis.FLOAT:
+        if constituents[code].basis is not FLOAT:
             _carry(index, moves.changes[code])
     tracks = index.rules.tracks
     if index.overrides or not tracks:

@@ -31,6 +31,8 @@ class Basis(Enum):
     FIXED = "factor"
 
 
+# A member is slow to reach through its class, and this one is asked after at every share change.
+FLOAT = Basis.FLOAT
 BASES = {
     "float_value": Basis.FLOAT,
     "portfolios": Basis.COEFFICIENT,
@@ -120,7 +122,7 @@ class Index:
 
     def counted(self, basis: Basis, issue: Issue) -> Decimal | int | None:
         """The shares that a factor on this basis multiplies, if the book knows them."""
-        if basis is Basis.FLOAT:
+        if basis is FLOAT:
             return issue.counted_shares(self.omitted) if self.omitted else issue.float_shares
         return ONE if basis is Basis.FIXED else issue.shares
 

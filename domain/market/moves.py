@@ -23,11 +23,12 @@ class Notice:
     fault: bool = False
 
 
-class Change(Struct):
-    """Everything that touched one issue."""
+class Change(Struct, gc=False):
+    """Everything that touched one issue. The prices are those before it and after."""
 
     issue: Issue
     previous_price: Decimal | None
+    reference_price: Decimal | None
     causes: list[Cause]
     split: tuple[int, int] | None = None
     # Listed shares before and after each change that holders did not take part in.
@@ -43,7 +44,7 @@ class Succession:
     new_company: bool
 
 
-class Payment(Struct):
+class Payment(Struct, gc=False):
     """A dividend per share going ex, or the true-up of one that has."""
 
     code: str

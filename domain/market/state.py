@@ -1,6 +1,7 @@
 """The Market aggregate's state, and the few verbs that its rules are written in."""
 
 import datetime as dt
+import sys
 from collections.abc import Iterable
 from decimal import Decimal
 
@@ -47,6 +48,8 @@ class Market:
     def issue(self, code: str) -> Issue:
         found = self.issues.get(code)
         if found is None:
+            # One object for each code, which every map then finds by identity.
+            code = sys.intern(code)
             found = self.issues[code] = Issue(code)
         return found
 
@@ -54,8 +57,8 @@ class Market:
         """Note a cause against an issue. Call it before moving the issue's price."""
         change = self.moves.changes.get(issue.code)
         if change is None:
-            change = Change(issue, self.prices.price(issue.code), [(rule, position)])
-            self.moves.changes[issue.code] = change
+            price = self.prices.price(issue.code)
+            change = self.moves.changes[issue.code] = Change(issue, price, price, [(rule, position)])
         else:
             change.issue = issue
             change.causes.append((rule, position))
@@ -64,20 +67,25 @@ class Market:
     def reprice(self, issue: Issue, reference: Decimal, position: int) -> None:
         """Set the reference price after an ex-rights event."""
         if 0 < reference < MAX_REFERENCE_PRICE:
-            self.prices.set(issue.code, reference)
+            self._set_price(issue.code, reference)
         else:
             self.moves.refuse(f"the reference price of {issue.code} would be {reference:.2f}", position)
+
+    def _set_price(self, code: str, price: Decimal | None) -> None:
+        self.prices.set(code, price)
+        if change := self.moves.changes.get(code):
+            change.reference_price = self.prices.price(code)
 
     def begin_listing(self, code: str, rule: str, position: int) -> Issue:
         """The issue that lists under a code today: a new one, if the code was used before."""
         issue = self.issue(code)
         reused = issue.listed_on is not None
         if reused:
-            issue = self.issues[code] = Issue(code, reused_on=self.day)
+            issue = self.issues[code] = Issue(issue.code, reused_on=self.day)
             self.frozen.discard(code)
         self.touch(issue, rule, position)
         if reused and self.last_priced != self.day:
-            self.prices.set(code, None)
+            self._set_price(code, None)
         issue.listed, issue.listed_on = True, self.day
         return issue
 
