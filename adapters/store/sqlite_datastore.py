@@ -39,10 +39,22 @@ def connect(path: Path | None, *, read_only: bool) -> sqlite3.Connection:
 
 def _reading(path: Path) -> str:
     """The URI options under which reading changes no byte of a file and leaves nothing beside it."""
-    if Path(f"{path}-wal").exists() or (Path(f"{path}-journal").exists() and _size(path) > _PAGE_BYTES):
+    if Path(f"{path}-wal").exists() or _is_mid_transaction(path):
         return "?mode=ro"
     # There is no log to fold in, and only a connection that may write clears away the one it opens.
     return "?mode=rw" if _writable(path) else "?immutable=1"
+
+
+def _is_mid_transaction(path: Path) -> bool:
+    """Whether a rollback could change its data. A book cut short as it was made has one page at most."""
+    try:
+        with Path(f"{path}-journal").open("rb") as journal:
+            page_bytes = int.from_bytes(journal.read(28)[24:], "big")
+    except FileNotFoundError:
+        return False
+    except PermissionError:
+        return True
+    return _size(path) > page_bytes
 
 
 def _writable(path: Path) -> bool:

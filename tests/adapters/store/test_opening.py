@@ -155,6 +155,36 @@ def test_commits_wait_for_the_disk_even_where_the_default_does_not(location, dat
             assert select("PRAGMA synchronous") + select("PRAGMA journal_mode") == [(2,), ("wal",)]
 
 
+@pytest.mark.parametrize("rows", [5, 8, 50])
+def test_another_applications_interrupted_transaction_is_not_rolled_back(tmp_path, rows):
+    code = f"""
+import os, sqlite3, sys
+database = sqlite3.connect(sys.argv[1])
+database.executescript("CREATE TABLE theirs (x); PRAGMA cache_size = 1")
+database.executemany("INSERT INTO theirs VALUES (?)", [("x" * 3000,)] * {rows})
+os._exit(0)
+"""
+    python(code, tmp_path / "theirs.db")
+    before = files(tmp_path)
+    assert "theirs.db-journal" in before
+    with pytest.raises(KijunError):
+        Journal.open(tmp_path / "theirs.db")
+    assert files(tmp_path) == before
+
+
+def test_a_book_cut_short_at_its_first_page_is_made_again(tmp_path):
+    code = """
+import os, sqlite3, sys
+database = sqlite3.connect(sys.argv[1])
+database.executescript("PRAGMA page_size = 32768; PRAGMA synchronous = OFF; BEGIN; PRAGMA user_version = 0")
+os._exit(0)
+"""
+    python(code, tmp_path / "book.db")
+    assert (tmp_path / "book.db-journal").exists()
+    (tmp_path / "book.db").write_bytes(bytes(32768))
+    assert add_one(tmp_path / "book.db").position == 1
+
+
 def test_sqlite_needs_no_postgres_extra_and_a_url_says_what_to_install():
     code = """
 import sys
@@ -166,7 +196,8 @@ try:
 except Exception as error:
     print(error)
 """
-    assert python(code).stdout.startswith("0\nPostgreSQL needs the postgres extra: pip install 'psycopg[")
+    advice = "pip install 'psycopg[binary,pool]>=3.3'"
+    assert python(code).stdout == f"0\nPostgreSQL needs the postgres extra: {advice}\n"
 
 
 def test_a_role_that_may_only_select_and_insert_can_keep_a_book(postgres, postgres_url):
