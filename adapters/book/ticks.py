@@ -79,9 +79,7 @@ class Packer:
             if (vector := self._from_array(np.asarray(given), keep_missing=what == "quotes")) is not None:
                 return vector
             given = dict(zip(self._codes, given, strict=True))
-        given = {
-            code: None if isinstance(p, float | np.floating) and p != p else p for code, p in given.items()
-        }
+        given = {code: None if _is_nan(p) else p for code, p in given.items()}
         try:
             packed: Vector = MAP_FIELDS["closes"](given)
             if what == "trades" or len(packed) == len(given):
@@ -116,6 +114,12 @@ class Packer:
             if (units / 10**places == prices).all():
                 return Vector(keys, units.astype(np.int64), places)
         return None
+
+
+def _is_nan(given: object) -> bool:
+    if isinstance(given, Decimal):
+        return given.is_qnan()
+    return isinstance(given, float | np.floating) and bool(given != given)
 
 
 def _spelt(text: str, day: dt.date) -> dt.datetime | dt.time:

@@ -168,6 +168,8 @@ class Series:
         {"A": 1010.0, "B": float("nan")},
         {"A": "1010", "B": float("nan")},
         {"A": Decimal(1010), "B": None},
+        {"A": Decimal(1010), "B": Decimal("NaN")},
+        Series(B=Decimal("NaN"), A=Decimal(1010)),
         Series(B=float("nan"), A=1010.0),
     ],
 )
