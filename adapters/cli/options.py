@@ -36,9 +36,10 @@ def whole(kind: object, tokens: Sequence[Token]) -> int:
 
 def text_file(kind: object, name: str | None) -> None:
     """The validator for an output's name. Excel will not open text that is named as a workbook."""
-    if name and (ending := Path(name).suffix.lower()) in _NOT_TEXT:
+    ending = Path(name or "").suffix.lower()
+    if ending in _NOT_TEXT:
         raise ValueError(f"kijun writes no {ending} files. For Excel, end a table's name in .csv.")
-    if name and ending in _PACKED:
+    if ending in _PACKED:
         raise ValueError(f"kijun writes no {ending} file here. Only `kijun export` compresses, to .gz.")
 
 

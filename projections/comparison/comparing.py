@@ -8,13 +8,14 @@ from attrs import evolve
 
 from ...domain.errors import Refused, few, some
 from ...domain.index.records import Close
-from ...domain.numbers import basis_points, exact, round_level
+from ...domain.numbers import exact, round_level
 from ...domain.timeline import Timeline
 from ...domain.whatif import Alternate, Edits
 from ..forks import fork_warnings
 from ..history import History
 from ..levels import VARIANTS
 from ..questions import launch_of, span, title_of, unpriced, warnings_of
+from ..reconciliation import difference_bp
 from ..table import Table
 from .backtests import alternate_of, counterpart
 from .causes import cause, told
@@ -114,7 +115,7 @@ def _level(close: Close, variant: int) -> Decimal:
 def _pair(day: dt.date, actual: Decimal | None, whatif: Decimal | None) -> Pair:
     if not actual or whatif is None:
         return Pair(day, actual, whatif, None)
-    return Pair(day, actual, whatif, basis_points(whatif / actual - 1))
+    return Pair(day, actual, whatif, difference_bp(whatif, actual))
 
 
 def _parted(found: Paths, since: dt.date, variant: int) -> dt.date | None:
